@@ -1,0 +1,33 @@
+"""Every stated limit. A host changes one with its environment variable, such as QNDASH_MAX_DIMENSION."""
+
+import os
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    what: str
+    default: int
+
+    @property
+    def variable(self) -> str:
+        return f"QNDASH_MAX_{self.name}"
+
+    @property
+    def value(self) -> int:
+        text = os.environ.get(self.variable)
+        try:
+            return self.default if text is None else int(float(text))
+        except (ValueError, OverflowError):
+            raise ValueError(f"{self.variable} must be a number, not {text!r}.") from None
+
+    def check(self, amount: float) -> None:
+        if amount > self.value:
+            raise ValueError(f"{self.what} is limited to {self.value:,}; this asks for {amount:,}.")
+
+
+DIMENSION = Limit("DIMENSION", "The dimension n", 1_000_000)
+DENSE_DIMENSION = Limit("DENSE_DIMENSION", "With dense storage, the dimension n", 10_000)
+SOLVER_BYTES = Limit("SOLVER_BYTES", "A run's storage, in bytes,", 2_000_000_000)
+RUNS = Limit("RUNS", "The number of runs in a study", 100_000)

@@ -1,0 +1,16 @@
+"""The catalogue of test functions."""
+
+from typing import Any
+
+from qndash.problems.blocks import BLOCK_FAMILIES
+from qndash.problems.coupled import COUPLED_FAMILIES
+from qndash.problems.problem import Problem
+from qndash.problems.quadratic import QUADRATIC
+from qndash.registry import Registry
+
+PROBLEMS = Registry("problem", [*BLOCK_FAMILIES, *COUPLED_FAMILIES, QUADRATIC])
+
+
+def get_problem(name: str, n: int | None = None, start: str = "standard", **params: Any) -> Problem:
+    """A catalogue problem. Where n does not fit, `.n` is the largest size below it that does, or the least."""
+    return PROBLEMS[name].problem(n, start, **params)

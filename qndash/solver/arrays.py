@@ -1,0 +1,38 @@
+"""The array type, and the one gate through which users' vectors and matrices enter."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+EPS = float(np.finfo(float).eps)
+
+
+def _real_copy(value: Any, name: str) -> Array:
+    try:
+        if value is None or np.iscomplexobj(value):
+            raise TypeError
+        return np.array(value, dtype=float, ndmin=1)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must hold real numbers.") from None
+
+
+def as_vector(value: Any, name: str, size: int | None = None) -> Array:
+    vector = _real_copy(value, name)
+    if vector.ndim != 1 or vector.size == 0:
+        raise ValueError(f"{name} must be a non-empty vector; its shape is {vector.shape}.")
+    if size is not None and vector.size != size:
+        raise ValueError(f"{name} must have {size} entries; it has {vector.size}.")
+    return vector
+
+
+def as_symmetric(value: Any, name: str, size: int) -> Array:
+    matrix = _real_copy(value.todense() if hasattr(value, "todense") else value, name)
+    if matrix.shape != (size, size):
+        raise ValueError(f"{name} must be a {size} × {size} matrix; its shape is {matrix.shape}.")
+    if not np.isfinite(matrix).all():
+        raise ValueError(f"{name} must be finite.")
+    if np.abs(matrix - matrix.T).max() > 1e-8 * np.abs(matrix).max():
+        raise ValueError(f"{name} must be symmetric.")
+    return matrix

@@ -1,0 +1,113 @@
+"""H during a run: its storage, its product with the current gradient, its determinant and its inertia."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import daxpy, ddot, dnrm2
+
+from qndash.solver.arrays import Array
+from qndash.solver.storage import Storage
+from qndash.solver.updates.algebra import Factors, effect, factorise
+from qndash.solver.updates.method import Correction, Method, Skip, Step
+
+
+class Report(NamedTuple):
+    """What an update leaves for the trace."""
+
+    sy: float = math.nan
+    secant_residual: float = math.nan
+    scalars: Mapping[str, float] = {}
+    events: tuple[str, ...] = ()
+
+
+def _combine(coefficients: tuple[float, float], s: Array, u: Array) -> Array:
+    of_s, of_u = coefficients
+    if not of_u:
+        return s if of_s == 1 else of_s * s
+    return daxpy(u, of_s * s, s.size, of_u)
+
+
+def add_correction(
+    storage: Storage, correction: Correction, factors: Factors, s: Array, u: Array
+) -> tuple[Array, Array | None]:
+    """H ← τH + [s u] C [s u]ᵀ. Returns the factors' two vectors."""
+    p = _combine(factors.p, s, u)
+    q = None if factors.q is None else _combine(factors.q, s, u)
+    storage.correct(correction.tau, factors.weight, p, q, factors.crossed)
+    return p, q
+
+
+class InverseHessian:
+    """The determinant and inertia follow recurrences: they describe exact arithmetic, at O(1) a step."""
+
+    def __init__(
+        self, storage: Storage, n: int, method: Method, params: Mapping[str, Any], h0: str | float | Array
+    ) -> None:
+        self.storage, self.n, self.method, self.params = storage, n, method, params
+        self.scaled = isinstance(h0, str) and h0 == "scaled"
+        self.initial = 1.0 if isinstance(h0, str) else h0
+        self._reset(self.initial)
+
+    def _reset(self, initial: float | Array) -> None:
+        self.storage.reset(initial)
+        given = isinstance(initial, np.ndarray)
+        self.log_det = float(np.linalg.slogdet(initial)[1]) if given else self.n * math.log(initial)
+        self.det_sign, self.negatives = 1, 0
+        self.age = 0  # steps since the last restart
+
+    def restart(self, gradient: Array) -> None:
+        if self.age:
+            self._reset(self.initial)
+        self.g = self.storage.coordinates(gradient)
+        self.hg = self.storage.times(self.g)
+
+    def direction(self) -> Array:
+        return self.storage.vector(-self.hg)
+
+    def update(self, gradient: Array, t: float) -> Report:
+        """Take in the step s = −t·Hg and the gradient at its end, with one product by H."""
+        g = self.storage.coordinates(gradient)
+        hg = self.storage.times(g)
+        s, y, u = -t * self.hg, g - self.g, hg - self.hg
+        step = Step(ddot(y, u), ddot(s, y), -t * ddot(self.g, s), t, self.n, self.log_det)
+        self.g, self.hg = g, hg
+        self.age += 1
+        events: tuple[str, ...] = ()
+        if self.age == 1 and self.scaled and step.a > 0 and 0 < (scale := step.b / step.a) < math.inf:
+            step, u = self._rescale(scale, step), scale * u
+            events = ("scale: H₀ multiplied by b/a",)
+        try:
+            correction = self.method.correction(step, self.params)
+        except Skip as cause:
+            return Report(step.b, dnrm2(u - s) / (dnrm2(s) or math.nan), {}, (*events, f"skip: {cause}"))
+        return Report(step.b, self._correct(step, correction, s, u), correction.scalars, events)
+
+    def _rescale(self, scale: float, step: Step) -> Step:
+        self.storage.correct(scale, 0.0, self.g, None, False)
+        self.hg = scale * self.hg
+        self.log_det += self.n * math.log(scale)
+        return Step(scale * step.a, step.b, step.c / scale, step.t / scale, self.n, self.log_det)
+
+    def _correct(self, step: Step, correction: Correction, s: Array, u: Array) -> float:
+        """Apply the update to the storage, to Hg and to the recurrences. Returns ‖H₊y − s‖/‖s‖."""
+        factors = factorise(correction)
+        p, q = add_correction(self.storage, correction, factors, s, u)
+        if correction.tau != 1:
+            self.hg *= correction.tau
+            self.log_det += self.n * math.log(correction.tau)
+        size, weight, pg = p.size, factors.weight, ddot(p, self.g)
+        if q is None:
+            daxpy(p, self.hg, size, weight * pg)
+        else:
+            qg = ddot(q, self.g)
+            along_p, along_q = (qg / 2, pg / 2) if factors.crossed else (pg, qg)
+            daxpy(p, self.hg, size, weight * along_p)
+            daxpy(q, self.hg, size, weight * along_q)
+
+        ratio, gained, (of_s, of_u) = effect(step, correction, factors)
+        self.log_det += math.log(abs(ratio)) if ratio else -math.inf
+        self.det_sign *= (ratio > 0) - (ratio < 0)
+        self.negatives = min(max(self.negatives + gained, 0), self.n)
+        return dnrm2(_combine((of_s - 1, of_u), s, u)) / dnrm2(s) if of_u else abs(of_s - 1)

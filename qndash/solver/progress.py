@@ -1,0 +1,50 @@
+"""When to stop, and how long a step to try first: what a run's history says."""
+
+import math
+
+from scipy.linalg.blas import dnrm2
+
+from qndash.solver.arrays import Array
+from qndash.solver.objective import Point
+from qndash.solver.searches.line import NOISE
+from qndash.solver.settings import Settings
+
+# f has fallen, or x has moved, this many times further than anything at the start suggested.
+UNBOUNDED = 1e30
+# Iterations in a row with a new low in neither f nor ‖g‖. On slopes alone, Rosenbrock's valley takes 30.
+PATIENCE = 50
+
+
+class Progress:
+    def __init__(self, start: Point, settings: Settings) -> None:
+        self.settings = settings
+        size = 1 + dnrm2(start.x)
+        self.floor = start.f - UNBOUNDED * (1 + abs(start.f) + start.grad_norm * size)
+        self.horizon = UNBOUNDED * size
+        self.f, self.decrease = start.f, 0.0
+        self.lowest_f, self.lowest_grad_norm, self.idle = start.f, start.grad_norm, 0
+
+    def advance(self, point: Point) -> None:
+        self.f, self.decrease = point.f, self.f - point.f
+        self.idle += 1
+        if point.f < self.lowest_f - NOISE * abs(point.f):
+            self.lowest_f, self.idle = point.f, 0
+        if point.grad_norm < self.lowest_grad_norm:
+            self.lowest_grad_norm, self.idle = point.grad_norm, 0
+
+    def ending(self, point: Point, nit: int) -> str | None:
+        if point.f < self.floor or dnrm2(point.x) > self.horizon:
+            return "unbounded"
+        if point.grad_norm <= self.settings.gtol:
+            return "converged"
+        if self.idle >= PATIENCE:
+            return "stalled"
+        return "iteration-limit" if nit >= self.settings.max_iter else None
+
+    def step_guess(self, direction: Array, slope: float) -> float:
+        """Expect the last decrease again (Nocedal and Wright, Eq. 3.60). At first, move a distance of 1."""
+        if self.decrease > NOISE * abs(self.f):
+            guess = 2.02 * self.decrease / -slope
+        else:
+            guess = 1 / dnrm2(direction)
+        return guess if 0 < guess < 1 and math.isfinite(guess) else 1.0

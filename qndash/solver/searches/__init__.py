@@ -1,0 +1,9 @@
+"""The line searches, a file each."""
+
+from qndash.registry import Registry
+from qndash.solver.searches.armijo import ARMIJO
+from qndash.solver.searches.davidon import DAVIDON
+from qndash.solver.searches.exact import EXACT
+from qndash.solver.searches.wolfe import STRONG_WOLFE
+
+SEARCHES = Registry("line search", [STRONG_WOLFE, EXACT, ARMIJO, DAVIDON])

@@ -1,0 +1,94 @@
+"""The function along one direction, φ(t) = f(x + td), and what a line search is."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import ddot
+
+from qndash.solver.arrays import EPS, Array
+from qndash.solver.objective import Objective, Point
+from qndash.solver.parameters import Parameter, resolve
+
+# A change in f below this share of |f| may be rounding: a sum of many terms errs by several ulps.
+NOISE = 64 * EPS
+# Bounds the work of one search. Bisection alone exhausts a float's digits in 53 trials.
+MAX_TRIALS = 100
+
+
+class Trial(NamedTuple):
+    t: float
+    rise: float  # φ(t) − φ(0); infinite where f or its gradient is not finite
+    slope: float  # φ′(t)
+    point: Point
+
+
+class Line:
+    def __init__(self, objective: Objective, start: Point, direction: Array, slope: float, guess: float):
+        self.objective, self.direction = objective, direction
+        self.origin = Trial(0.0, 0.0, slope, start)
+        self.guess = guess  # a step length suggested by the run so far
+        self.noise = NOISE * abs(start.f)
+
+    def position(self, t: float) -> Array:
+        return self.origin.point.x + (self.direction if t == 1 else t * self.direction)
+
+    def at(self, t: float) -> Trial:
+        return self.trial(t, self.objective.point(self.position(t)))
+
+    def trial(self, t: float, point: Point) -> Trial:
+        slope = ddot(point.g, self.direction) if point.finite else math.nan
+        if not math.isfinite(slope):
+            return Trial(t, math.inf, math.nan, point)
+        rise = point.f - self.origin.point.f
+        if abs(rise) <= self.noise:
+            # f no longer resolves the change, but the slopes do (Hager and Zhang's approximate Wolfe test).
+            estimate = t * (self.origin.slope + slope) / 2
+            if abs(estimate) <= 2 * self.noise:
+                rise = estimate
+        return Trial(t, rise, slope, point)
+
+    def progress(self, trial: Trial) -> Trial | None:
+        """The fallback of a search that could not meet its conditions: the trial, if it gains anything."""
+        return trial if trial.rise < 0 and not same_point(trial, self.origin) else None
+
+
+def same_point(first: Trial, second: Trial) -> bool:
+    return first.point.f == second.point.f and np.array_equal(first.point.x, second.point.x)
+
+
+def cubic_minimiser(p: Trial, q: Trial) -> float:
+    """The local minimiser of the cubic through two trials (Nocedal and Wright, Eq. 3.59), or NaN."""
+    width = q.t - p.t
+    z = 3 * (p.rise - q.rise) / width + p.slope + q.slope
+    size = max(abs(z), abs(p.slope), abs(q.slope))  # keeps the squares in range
+    if not 0 < size < math.inf:
+        return math.nan
+    radicand = (z / size) ** 2 - (p.slope / size) * (q.slope / size)
+    if not radicand >= 0:
+        return math.nan
+    w = math.copysign(size * math.sqrt(radicand), width)
+    denominator = q.slope - p.slope + 2 * w
+    return p.t + width * ((w + z - p.slope) / denominator) if denominator else math.nan
+
+
+@dataclass(frozen=True)
+class LineSearch:
+    id: str
+    name: str
+    search: Callable[..., Trial | None]  # search(line, **parameters); None when no step gains anything
+    summary: str
+    parameters: tuple[Parameter, ...] = ()
+
+    def resolve(self, given: Mapping[str, Any] | None) -> dict[str, Any]:
+        values = resolve(self.id, self.parameters, given)
+        if "c2" in values and values["c1"] >= values["c2"]:
+            raise ValueError(f"c1 must be less than c2; they are {values['c1']:g} and {values['c2']:g}.")
+        return values
+
+
+C1 = Parameter(
+    "c1", "c₁", 1e-4, "The share of the predicted decrease to reach.", (0, 1), span=(1e-6, 1e-2), log=True
+)

@@ -1,0 +1,35 @@
+"""Ways to store H. The update works in the storage's own coordinates, and so is the same for each."""
+
+from typing import Protocol
+
+from qndash.solver.arrays import Array
+
+
+class Storage(Protocol):
+    @property
+    def order(self) -> int:
+        """The size of the eigenvalue problem that `eigenvalues` solves."""
+
+    def reset(self, initial: float | Array) -> None:
+        """H ← initial·I, or a given matrix."""
+
+    def coordinates(self, gradient: Array) -> Array:
+        """A new gradient in this storage's coordinates. Earlier coordinates stay valid, padded with zeros."""
+
+    def vector(self, coordinates: Array) -> Array:
+        """Back from coordinates to the problem's variables."""
+
+    def times(self, coordinates: Array) -> Array:
+        """Hz."""
+
+    def correct(self, tau: float, weight: float, p: Array, q: Array | None, crossed: bool) -> None:
+        """H ← τH plus the term that `Factors` describes, in one pass over the matrix."""
+
+    def apply(self, vector: Array) -> Array:
+        """Hv, for any v in the problem's variables."""
+
+    def eigenvalues(self) -> tuple[Array, Array]:
+        """The measured spectrum: values and their multiplicities."""
+
+    def todense(self) -> Array:
+        """H as an exactly symmetric matrix."""

@@ -1,0 +1,110 @@
+"""The record of a run. Row k describes iterate k, the step that led to it, and H as that step left it."""
+
+import math
+import time
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from qndash import limits
+from qndash.registry import unknown_name
+from qndash.solver.arrays import Array
+from qndash.solver.inverse_hessian import InverseHessian, Report
+from qndash.solver.objective import Objective, Point
+
+COLUMNS = (
+    *("f", "grad_norm", "step", "nfev", "njev", "seconds"),
+    *("log_abs_det", "det_sign", "negative_eigenvalues", "sy", "secant_residual"),
+)
+WHOLE_COLUMNS = ("nfev", "njev", "det_sign", "negative_eigenvalues")
+SPECTRUM_COLUMNS = ("eig_min", "eig_max", "condition", "measured_log_abs_det", "measured_negative")
+EXTRAS = ("spectrum", "path", "matrices")
+
+# A spectrum costs O(order³), against O(order²) for an iteration. Up to the first order it is measured on
+# every iteration. Above it the gaps grow with k, the faster the larger the order. Past the last, never.
+SPECTRUM_ALWAYS, SPECTRUM_DOUBLING, SPECTRUM_NEVER = 50, 1000, 2000
+
+
+class Trace:
+    def __init__(self, objective: Objective, inverse: InverseHessian, record: Collection[str]) -> None:
+        for name in record:
+            if name not in EXTRAS:
+                raise unknown_name("thing to record", name, EXTRAS)
+        self.objective, self.inverse, self.record = objective, inverse, record
+        self.rows: list[tuple[float, ...]] = []
+        self.scalars: list[Mapping[str, float]] = []
+        self.events: dict[int, list[str]] = {}
+        self.spectra: dict[int, tuple[float, ...]] = {}
+        self.path: list[Array] = []
+        self.matrices: list[Array] = []
+        self._next_spectrum = 0
+        self._seen_indefinite = False
+        self._started = time.perf_counter()
+
+    @property
+    def nit(self) -> int:
+        return max(len(self.rows) - 1, 0)
+
+    def add(self, point: Point, step: float, report: Report) -> None:
+        counts, inverse, now = self.objective, self.inverse, time.perf_counter()
+        self.rows.append(
+            (
+                *(point.f, point.grad_norm, step, counts.nfev, counts.njev, now - self._started),
+                *(inverse.log_det, inverse.det_sign, inverse.negatives, report.sy, report.secant_residual),
+            )
+        )
+        self.scalars.append(report.scalars)
+        for event in report.events:
+            self.note(event)
+        if self.record:
+            self._add_extras(point)
+            self._started += time.perf_counter() - now  # measuring is not part of the method's time
+
+    def note(self, event: str) -> None:
+        self.events.setdefault(self.nit, []).append(event)
+
+    def count(self, kind: str) -> int:
+        return sum(event.startswith(kind) for events in self.events.values() for event in events)
+
+    def _add_extras(self, point: Point) -> None:
+        n = point.x.size
+        if "path" in self.record:
+            limits.SOLVER_BYTES.check(8 * n * len(self.rows))
+            self.path.append(point.x)
+        if "matrices" in self.record:
+            limits.SOLVER_BYTES.check(8 * n * n * len(self.rows))
+            self.matrices.append(self.inverse.storage.todense())
+        first_loss = self.inverse.negatives > 0 and not self._seen_indefinite
+        if self.nit >= self._next_spectrum or first_loss:
+            self._seen_indefinite |= first_loss
+            self.measure_spectrum()
+
+    def measure_spectrum(self) -> None:
+        order, k = self.inverse.storage.order, self.nit
+        if "spectrum" not in self.record or order > SPECTRUM_NEVER or k in self.spectra:
+            return
+        values, counts = self.inverse.storage.eigenvalues()
+        sizes = np.abs(values)
+        log_det, negative = counts @ np.log(sizes), counts @ (values < 0)
+        self.spectra[k] = (values.min(), values.max(), sizes.max() / sizes.min(), log_det, negative)
+        gap = 1 if order <= SPECTRUM_ALWAYS else math.ceil(k * min(1.0, order / SPECTRUM_DOUBLING))
+        self._next_spectrum = k + gap
+
+    def frame(self) -> pd.DataFrame:
+        length = len(self.rows)
+        columns = dict(zip(COLUMNS, np.array(self.rows).reshape(length, len(COLUMNS)).T, strict=True))
+        for name in WHOLE_COLUMNS:
+            columns[name] = columns[name].astype(int)
+        columns["event"] = np.full(length, "", dtype=object)
+        for k, events in self.events.items():
+            columns["event"][k] = "; ".join(events)
+        for name in dict.fromkeys(name for scalars in self.scalars for name in scalars):
+            columns.setdefault(name, np.array([scalars.get(name, math.nan) for scalars in self.scalars]))
+        if "spectrum" in self.record:
+            measured = np.full((length, len(SPECTRUM_COLUMNS)), np.nan)
+            for k, spectrum in self.spectra.items():
+                measured[k] = spectrum
+            columns.update(zip(SPECTRUM_COLUMNS, measured.T, strict=True))
+            columns["spectrum_measured"] = np.isin(np.arange(length), list(self.spectra))
+        return pd.DataFrame(columns, index=pd.RangeIndex(length, name="k"), copy=False)

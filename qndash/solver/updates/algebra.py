@@ -1,0 +1,71 @@
+"""What follows from τ and C alone: how to apply the update, and what it does to det H and the inertia."""
+
+import math
+from typing import NamedTuple
+
+from qndash.solver.arrays import EPS
+from qndash.solver.updates.method import Correction, Step
+
+# A sum this small beside its terms is zero: each term carries a few roundings from the rule.
+ROUNDING = 8 * EPS
+
+
+class Factors(NamedTuple):
+    """[s u] C [s u]ᵀ through two vectors p and q, each given by its coefficients of s and u.
+
+    It equals weight·(pqᵀ + qpᵀ)/2 when `crossed`, and weight·(ppᵀ + qqᵀ) otherwise. q is None at rank one.
+    """
+
+    weight: float
+    p: tuple[float, float]
+    q: tuple[float, float] | None
+    crossed: bool
+
+
+def factorise(correction: Correction) -> Factors:
+    """Forming w = s − u first, and not ssᵀ − suᵀ − usᵀ + uuᵀ, is what keeps SR1 accurate when s ≈ u."""
+    ss, su, uu = correction[:3]
+    mean = math.sqrt(abs(ss)) * math.sqrt(abs(uu))
+    if mean and (ss > 0) != (uu > 0):
+        root = math.hypot(su, mean)
+    elif abs(su) - mean > ROUNDING * mean:
+        root = math.sqrt(abs(su) - mean) * math.sqrt(abs(su) + mean)
+    elif not ss:
+        return Factors(uu, (0.0, 1.0), None, False)
+    elif mean - abs(su) <= ROUNDING * mean:
+        return Factors(ss, (1.0, su / ss), None, False)
+    else:
+        rest = math.sqrt(mean - abs(su)) * math.sqrt(mean + abs(su)) / ss
+        return Factors(ss, (1.0, su / ss), (0.0, rest), False)
+    # An indefinite quadratic form is a product of two linear ones.
+    r = su + math.copysign(root, su)
+    return Factors(r, (ss / r, 1.0), (1.0, uu / r), True)
+
+
+class Effect(NamedTuple):
+    ratio: float  # det H₊ / (τⁿ det H)
+    gained_negatives: int
+    secant: tuple[float, float]  # H₊y, by its coefficients of s and u
+
+
+def _sum(first: float, second: float, third: float = 0.0) -> float:
+    total = first + second + third
+    return 0.0 if abs(total) <= ROUNDING * (abs(first) + abs(second) + abs(third)) else total
+
+
+def effect(step: Step, correction: Correction, factors: Factors) -> Effect:
+    """From M = I + CG/τ with G = [[c, b], [b, a]], whose eigenvalues are those of H⁻¹H₊/τ that differ from 1.
+
+    The inertia is Haynsworth's: neg H₊ = neg H + pos(MC) − pos(C). It holds for a singular G (s ∥ u) too.
+    """
+    a, b, c, tau = step.a, step.b, step.c, correction.tau
+    ss, su, uu = correction.ss / tau, correction.su / tau, correction.uu / tau
+    m11, m12 = _sum(ss * c, su * b, 1.0), _sum(ss * b, su * a)
+    m21, m22 = _sum(su * c, uu * b), _sum(su * b, uu * a, 1.0)
+    ratio = _sum(m11 * m22, -m12 * m21)
+    if factors.crossed:
+        gained = 0 if ratio >= 0 else 1 if m11 * ss + m12 * su + m21 * su + m22 * uu > 0 else -1
+    else:
+        flipped = 1 if ratio < 0 else 2 if ratio > 0 and m11 + m22 < 0 else 0
+        gained = -flipped if factors.weight > 0 else flipped
+    return Effect(ratio, gained, (tau * m12, tau * m22))
