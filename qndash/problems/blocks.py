@@ -13,11 +13,17 @@ from qndash.problems.problem import Family, Functions, any_size
 from qndash.solver.arrays import Array
 
 TABLES = "Named, but not defined, in the ψ-SR1 or the logistic DFP paper."
-BETA, CONVEX, MSR1 = "Printed in the β-BFGS paper.", "Printed in the convex paper.", "Printed in the MSR1 paper."
+BETA, CONVEX, MSR1 = (
+    "Printed in the β-BFGS paper.",
+    "Printed in the convex paper.",
+    "Printed in the MSR1 paper.",
+)
 BETA_AND_CONVEX = "Printed in the β-BFGS and convex papers."
 
 
-def blockwise(size: int, value: Callable[..., Any], partials: Callable[..., Any]) -> Callable[[int], Functions]:
+def blockwise(
+    size: int, value: Callable[..., Any], partials: Callable[..., Any]
+) -> Callable[[int], Functions]:
     def fun(x: Array) -> Any:
         return value(*x.reshape(-1, size).T).sum()
 

@@ -59,10 +59,10 @@ def rosen_rock(n: int) -> Functions:
 def trigonometric(n: int, exponential: bool = False) -> Functions:
     i = np.arange(1.0, n + 1)
     return sum_of_squares(
-        lambda x: (
-            n - np.cos(x).sum() + i * (1 - np.cos(x)) - np.sin(x) + (np.expm1(x) if exponential else 0)
+        lambda x: n - np.cos(x).sum() + i * (1 - np.cos(x)) - np.sin(x) + (np.expm1(x) if exponential else 0),
+        lambda x, r: (
+            np.sin(x) * r.sum() + (i * np.sin(x) - np.cos(x) + (np.exp(x) if exponential else 0)) * r
         ),
-        lambda x, r: np.sin(x) * r.sum() + (i * np.sin(x) - np.cos(x) + (np.exp(x) if exponential else 0)) * r,
     )
 
 

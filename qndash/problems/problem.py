@@ -75,17 +75,21 @@ class Family:
         limits.DIMENSION.check(n)
         return int(max(least, min(n, greatest or n) // self.block * self.block))
 
+    def start_named(self, start: object) -> str:
+        name = str(start or "standard").lower()
+        if name not in self.starts:
+            raise unknown_name(f"start of {self.id}", start, self.starts)
+        return name
+
     def problem(self, n: int | None = None, start: str = "standard", **params: Any) -> Problem:
         n = self.fit(n)
-        if start not in self.starts:
-            raise unknown_name(f"start of {self.id}", start, self.starts)
         fun, grad = self.build(n, **resolve(self.id, self.parameters, params))
         return Problem(
             self.id,
             self.name,
             lambda x: fun(_floats(x)),
             lambda x: grad(_floats(x)),
-            fill(self.starts[start], n),
+            fill(self.starts[self.start_named(start)], n),
             self.minimum(n),
             None if self.minimiser is None else fill(self.minimiser, n),
             self.latex,

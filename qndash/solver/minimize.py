@@ -135,7 +135,7 @@ def _read_settings(given: dict[str, Any], n: int) -> tuple[Settings, str | float
     for name in given:
         if name not in SETTING_NAMES:
             raise unknown_name("setting", name, SETTING_NAMES)
-    if not np.ndim(given.get("h0")):
+    if not np.ndim(given.get("h0", 1)):
         settings = Settings(**given)
         return settings, settings.h0
     matrix = as_symmetric(given["h0"], "h0", n)
@@ -146,11 +146,15 @@ def _read_settings(given: dict[str, Any], n: int) -> tuple[Settings, str | float
     return Settings(**{**given, "h0": "identity"}), matrix
 
 
-def interrupter(cancel: Callable[[], bool] | None, time_limit: float | None) -> Callable[[], str | None] | None:
+def interrupter(
+    cancel: Callable[[], bool] | None, time_limit: float | None
+) -> Callable[[], str | None] | None:
     if cancel is None and time_limit is None:
         return None
     deadline = time.perf_counter() + (time_limit or math.inf)
-    return lambda: "cancelled" if cancel and cancel() else "time-limit" if time.perf_counter() > deadline else None
+    return lambda: (
+        "cancelled" if cancel and cancel() else "time-limit" if time.perf_counter() > deadline else None
+    )
 
 
 def _scipy_callback(callback: Callable[..., Any] | None) -> Callable[[Point], Any] | None:
@@ -163,5 +167,7 @@ def _scipy_callback(callback: Callable[..., Any] | None) -> Callable[[Point], An
     except ValueError:  # some built-ins have no signature
         wants_result = False
     if wants_result:
-        return lambda at: callback(intermediate_result=OptimizeResult(x=at.x.copy(), fun=at.f, jac=at.g.copy()))
+        return lambda at: callback(
+            intermediate_result=OptimizeResult(x=at.x.copy(), fun=at.f, jac=at.g.copy())
+        )
     return lambda at: callback(at.x.copy())

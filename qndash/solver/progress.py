@@ -1,7 +1,5 @@
 """When to stop, and how long a step to try first: what a run's history says."""
 
-import math
-
 from scipy.linalg.blas import dnrm2
 
 from qndash.solver.arrays import Array
@@ -43,8 +41,6 @@ class Progress:
 
     def step_guess(self, direction: Array, slope: float) -> float:
         """Expect the last decrease again (Nocedal and Wright, Eq. 3.60). At first, move a distance of 1."""
-        if self.decrease > NOISE * abs(self.f):
-            guess = 2.02 * self.decrease / -slope
-        else:
-            guess = 1 / dnrm2(direction)
-        return guess if 0 < guess < 1 and math.isfinite(guess) else 1.0
+        resolved = self.decrease > NOISE * abs(self.f)
+        guess = 2.02 * self.decrease / -slope if resolved else 1 / dnrm2(direction)
+        return guess if 0 < guess < 1 else 1.0

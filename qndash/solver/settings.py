@@ -26,7 +26,9 @@ def _whole(name: str, value: Any, least: int) -> int:
 
 def _real(name: str, value: Any, zero_allowed: bool = False) -> float:
     if not (is_number(value) and 0 <= value < math.inf and (value or zero_allowed)):
-        raise ValueError(f"{name} must be a {'non-negative' if zero_allowed else 'positive'} number, not {value!r}.")
+        raise ValueError(
+            f"{name} must be a {'non-negative' if zero_allowed else 'positive'} number, not {value!r}."
+        )
     return float(value)
 
 

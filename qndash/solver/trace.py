@@ -86,7 +86,7 @@ class Trace:
             return
         values, counts = self.inverse.storage.eigenvalues()
         sizes = np.abs(values)
-        log_det, negative = counts @ np.log(sizes), counts @ (values < 0)
+        log_det, negative = float(counts @ np.log(sizes)), float(counts @ (values < 0))
         self.spectra[k] = (values.min(), values.max(), sizes.max() / sizes.min(), log_det, negative)
         gap = 1 if order <= SPECTRUM_ALWAYS else math.ceil(k * min(1.0, order / SPECTRUM_DOUBLING))
         self._next_spectrum = k + gap

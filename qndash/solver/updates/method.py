@@ -40,8 +40,11 @@ class Skip(Exception):
 
 def mix(*weighted: tuple[float, Correction], **scalars: float) -> Correction:
     """A weighted sum of updates, which is the same sum of their τ and C."""
-    ss, su, uu, tau = (sum(weight * part[i] for weight, part in weighted) for i in range(4))  # type: ignore[operator]
-    return Correction(ss, su, uu, tau, scalars)
+    ss = su = uu = tau = 0.0
+    for weight, part in weighted:
+        ss, su, uu = ss + weight * part.ss, su + weight * part.su, uu + weight * part.uu
+        tau += weight * (part.tau - 1)  # the weights sum to 1, but their rounding must not rescale H
+    return Correction(ss, su, uu, 1 + tau, scalars)
 
 
 # A formula of the step and of the method's parameters and own scalars, by name.

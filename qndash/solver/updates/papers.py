@@ -57,7 +57,9 @@ MSR1 = Method(
     citation="Mahmood, Eidi and Jasem, “Positive Definiteness of Symmetric Rank 1 (H-Version) Update for "
     "Unconstrained Optimization”, Baghdad Science Journal 19(2), 2022. doi:10.21123/bsj.2022.19.2.0297",
     parameters=(
-        Parameter("factor", "factor", 2.0, "ρ = factor·a/b. The paper uses 2.", (1, math.inf), span=(1.05, 5)),
+        Parameter(
+            "factor", "factor", 2.0, "ρ = factor·a/b. The paper uses 2.", (1, math.inf), span=(1.05, 5)
+        ),
     ),
     baseline="sr1",
     curvature="nonzero",

@@ -1,0 +1,46 @@
+"""Compare: a few methods on a few functions, iteration by iteration."""
+
+import streamlit as st
+
+from qndash.report.compare import Comparison, instance_name
+from qndash.ui import show
+from qndash.ui.compare import inspect_iteration, pick_view
+from qndash.ui.form import form_of
+from qndash.ui.jobs import follow
+from qndash.ui.shell import page
+from qndash.ui.sidebar import pick_study
+
+with page("Compare"):
+    form = form_of("Compare")
+    spec = pick_study(form)
+    heading = st.container()
+    view = pick_view(form, spec)
+    comparison = Comparison(follow(form, spec, traced=True).results(), view)
+    with heading:
+        st.title(show.plain(instance_name(comparison.instance)), anchor=False)
+        show.lead(comparison.headline())
+        show.note(f"{spec.settings_in_words()}. {comparison.size_note()}")
+
+    if comparison.runs:
+        left, right = (st.container(), st.container()) if view.side_by_side else st.columns(2, gap="medium")
+        with left:
+            show.chart(comparison.convergence())
+        with right:
+            show.chart(comparison.determinant())
+        show.table(comparison.outcomes(), titled=False)
+        for remark in comparison.remarks():
+            st.warning(show.plain(remark), icon=":material/info:")
+
+        tabs = ["Definiteness", *["Paths"] * (comparison.instance.n == 2), "Inspect an iteration"]
+        tab, container = form.tabs(tabs + ["All functions"] * (len(comparison.instances) > 1))
+        with container:
+            if tab == "Definiteness":
+                show.chart(comparison.definiteness())
+                show.chart(comparison.eigenvalues())
+            elif tab == "Paths":
+                show.chart(comparison.paths(), titled=False)
+            elif tab == "Inspect an iteration":
+                inspect_iteration(form, comparison)
+            else:
+                show.table(comparison.totals())
+                show.chart(comparison.overview())

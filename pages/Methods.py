@@ -1,0 +1,32 @@
+"""Methods: what each update, line search and test function is, straight from its definition."""
+
+import streamlit as st
+
+from qndash.problems import PROBLEMS
+from qndash.report.reference import functions_table
+from qndash.solver.searches import SEARCHES
+from qndash.solver.updates import METHODS
+from qndash.ui import show
+from qndash.ui.reference import function_card, method_card, search_card
+from qndash.ui.shell import page
+
+with page("Methods"):
+    st.title("Methods", anchor=False)
+    st.markdown(
+        r"$H$ approximates the inverse Hessian, and $B = H^{-1}$. From a point with gradient $g$ the step is "
+        r"$s = -tHg$; $y$ is the change in the gradient, and $u = Hy$. Three numbers describe a step: "
+        r"$a = y^\top Hy$, $b = s^\top y$ and $c = s^\top Bs$. What a source claims is listed, true or not."
+    )
+    updates, searches, functions = st.tabs(["Updates", "Line searches", "Test functions"])
+    with updates:
+        st.markdown(" · ".join(f"[{show.plain(method.name)}](#{method.id})" for method in METHODS))
+        for method in METHODS:
+            method_card(method)
+    with searches:
+        for search in SEARCHES:
+            search_card(search)
+    with functions:
+        function_card(
+            PROBLEMS[st.selectbox("Function", PROBLEMS.ids(), format_func=lambda id: PROBLEMS[id].name)]
+        )
+        show.table(functions_table(PROBLEMS), titled=False)

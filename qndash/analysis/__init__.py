@@ -1,0 +1,1 @@
+"""What a results table says: tables in, tables out."""

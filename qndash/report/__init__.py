@@ -1,0 +1,1 @@
+"""Figures, tables and exported files: data in, a chart, a table or bytes out."""

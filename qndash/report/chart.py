@@ -1,0 +1,141 @@
+"""A chart as data. Each is written once in these terms; renderers draw it for the screen and for print."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+GREY = "#8a8f98"  # legible on white and on near-black
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str = ""
+    log: bool = False
+    range: tuple[float, float] | None = None
+    labels: Sequence[str] | None = None  # categories, at 0, 1, 2, …
+    whole: bool = False  # no ticks between whole numbers
+    hidden: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """NaN breaks the line. A mark with a name is in the legend, once."""
+
+    x: Any
+    y: Any
+    name: str = ""
+    colour: str = GREY
+    dash: str = "solid"
+    width: float = 2.0
+    steps: bool = False
+    markers: bool = False
+    legend: bool = True
+    keep: Any = ()  # positions that thinning must keep
+
+
+@dataclass(frozen=True)
+class Points:
+    x: Any
+    y: Any
+    name: str = ""
+    colour: str = GREY
+    symbol: str = "circle"  # circle, ring, cross, triangle, diamond, star, square, or none
+    size: float = 8.0
+    legend: bool = True
+    hover: Sequence[str] | None = None
+    ids: Sequence[int] | None = None  # what a click on each point selects
+    values: Any = None  # coloured by the chart's scale, in place of `colour`
+
+
+@dataclass(frozen=True)
+class Band:
+    x: Any
+    low: Any
+    high: Any
+    name: str = ""
+    colour: str = GREY
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A heat map in the chart's scale: z[row, column] at (x[column], y[row]). NaN stays empty."""
+
+    x: Any
+    y: Any
+    z: Any
+
+
+@dataclass(frozen=True)
+class Contours:
+    x: Any
+    y: Any
+    z: Any
+
+
+@dataclass(frozen=True)
+class Text:
+    x: Any
+    y: Any
+    text: Sequence[str]
+
+
+Mark = Line | Points | Band | Cells | Contours | Text
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A colour bar."""
+
+    title: str
+    low: float
+    high: float
+    log: bool = False
+    diverging: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark] = field(default_factory=list)
+    title: str = ""
+    square: bool = False  # one unit is as long on both axes
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    panels: Sequence[Panel]
+    note: str = ""
+    columns: int = 1
+    shared: bool = False  # every panel has the first one's axes
+    scale: Scale | None = None
+    panel_height: int = 300
+
+    @property
+    def rows(self) -> int:
+        return max(1, -(-len(self.panels) // self.columns))
+
+
+def log_extent(panels: Sequence[Panel], side: str) -> tuple[float, float]:
+    """The range of the log axis `side` ("x" or "y") that these panels share."""
+    if given := getattr(panels[0], side).range:
+        return given
+    parts = (side, "low", "high") if side == "y" else (side,)
+    drawn = [getattr(mark, part, ()) for panel in panels for mark in panel.marks for part in parts]
+    values = np.concatenate([[], *(np.asarray(part, dtype=float) for part in drawn)])
+    decades = np.log10(values[np.isfinite(values) & (values > 0)])
+    low, high = (decades.min(), decades.max()) if decades.size else (0, 1)
+    pad = 0.05 * (high - low) + 0.03
+    return 10 ** max(low - pad, -307), 10 ** min(high + pad, 307)
+
+
+def plain_log_ticks(low: float, high: float) -> list[float]:
+    """Round numbers for a log axis too short for powers of ten alone. Empty for a longer one."""
+    if high / low > 2000 or not 1e-4 < low < high < 1e6:
+        return []
+    steps = (1, 2, 5) if high / low > 8 else (1, 1.2, 1.5, 2, 3, 4, 5, 7)
+    ticks = [float(f"{step}e{power}") for power in range(-4, 7) for step in steps]
+    return [tick for tick in ticks if low <= tick <= high]

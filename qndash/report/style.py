@@ -1,0 +1,62 @@
+"""A method keeps one colour and dash everywhere. Both follow from its place in the registry."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from plotly.colors import sample_colorscale
+
+from qndash.solver.updates import METHODS
+from qndash.study.entries import MethodSpec
+from qndash.study.spec import StudySpec
+
+# Okabe and Ito's colours without black and yellow, then Paul Tol's olive, purple and indigo, lightened.
+# All show on white and on near-black. Dashes carry the difference where colour does not.
+COLOURS = (
+    *("#D55E00", "#CC79A7", "#0A7BC2", "#999933", "#8877DD"),
+    *("#009E73", "#E69F00", "#AA4499", "#56B4E9", "#A67C5B", "#8a8f98"),
+)
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+# On and off lengths, in line widths.
+DASH_PATTERNS = {
+    "solid": (),
+    "dash": (3.5, 2),
+    "dot": (1, 1.5),
+    "dashdot": (4, 1.5, 1, 1.5),
+    "longdash": (7, 2),
+    "longdashdot": (7, 1.5, 1, 1.5),
+}
+GOOD, BAD, WARNING = "#56B4E9", "#D55E00", "#E69F00"
+
+
+class Style(NamedTuple):
+    colour: str
+    dash: str
+
+
+def style_at(place: int, twin: int = 0) -> Style:
+    """The three classic updates are solid. A method's second entry keeps its colour and takes another dash."""
+    dash = 0 if place < 3 else 1 + (place - 3) % 3
+    return Style(COLOURS[place % len(COLOURS)], DASHES[(dash + 5 * twin) % len(DASHES)])
+
+
+def entry_styles(entries: Iterable[MethodSpec]) -> list[Style]:
+    places = {method_id: place for place, method_id in enumerate(METHODS.ids())}
+    twins: Counter[str] = Counter()
+    found = []
+    for entry in entries:
+        found.append(style_at(places.setdefault(entry.id, len(places)), twins[entry.id]))
+        twins[entry.id] += 1
+    return found
+
+
+def styles(spec: StudySpec) -> dict[str, Style]:
+    """By display name."""
+    return dict(zip((name for _, name, _ in spec.named_methods()), entry_styles(spec.methods), strict=True))
+
+
+def scale_stops(diverging: bool) -> list[str]:
+    """Blue through grey to red, or viridis without its ends, which vanish on one background or the other."""
+    if diverging:
+        return ["#2166AC", "#74ADD1", "#D9DBDF", "#F4A582", "#B2182B"]
+    return sample_colorscale("Viridis", [0.12 + 0.105 * step for step in range(9)])

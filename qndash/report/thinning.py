@@ -1,0 +1,21 @@
+"""Fewer points for drawing, with every extreme, gap and event still there."""
+
+from typing import Any
+
+import numpy as np
+
+BUCKETS = 300  # about one for every two pixels of a chart
+
+
+def thin(y: Any, keep: Any = ()) -> Any:
+    """Positions to draw: the ends, each bucket's lowest and highest, the edges of gaps, and `keep`."""
+    y = np.asarray(y, dtype=float)
+    if y.size <= 2 * BUCKETS:
+        return np.arange(y.size)
+    width = -(-y.size // BUCKETS)
+    grid = np.pad(y, (0, -y.size % width), constant_values=np.nan).reshape(-1, width)
+    starts = np.arange(len(grid)) * width
+    lowest = starts + np.where(np.isnan(grid), np.inf, grid).argmin(axis=1)
+    highest = starts + np.where(np.isnan(grid), -np.inf, grid).argmax(axis=1)
+    edges = np.flatnonzero(np.diff(np.isfinite(y)))
+    return np.unique(np.concatenate([[0, y.size - 1], lowest, highest, edges, edges + 1, keep]).astype(int))

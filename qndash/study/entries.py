@@ -1,0 +1,137 @@
+"""One method and one problem as a study lists them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from qndash.problems import PROBLEMS
+from qndash.problems.problem import Family, Problem, fill
+from qndash.solver.minimize import SETTING_NAMES
+from qndash.solver.parameters import Parameter, resolve
+from qndash.solver.updates import METHODS
+from qndash.solver.updates.method import Method
+from qndash.study.model import Model, known_keys
+
+Label = Annotated[str, Field(min_length=1, max_length=120)]
+
+
+def shown(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+
+
+def _with_details(name: str, details: Sequence[str], space: str) -> str:
+    return f"{name}{space}({(',' + space).join(details)})" if details else name
+
+
+def _changed(parameters: Sequence[Parameter], values: Mapping[str, Any]) -> list[Parameter]:
+    return [parameter for parameter in parameters if values[parameter.name] != parameter.default]
+
+
+def _lower_keys(params: Any) -> Any:
+    return (
+        {str(name).lower(): value for name, value in params.items()} if isinstance(params, dict) else params
+    )
+
+
+class Entry(Model):
+    id: str
+    params: dict[str, Any] = Field(default_factory=dict)
+    label: Label | None = None
+
+    @classmethod
+    def shorthand(cls, data: Any) -> Any:
+        return {"id": data} if isinstance(data, str) else data
+
+
+class MethodSpec(Entry):
+    settings: dict[str, Any] = Field(default_factory=dict)  # where this entry departs from its study's
+
+    @classmethod
+    def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
+        method = METHODS[data.get("id", "")]
+        if isinstance(data.get("settings"), dict):
+            data["settings"] = known_keys(data["settings"], SETTING_NAMES, "setting")
+            if "storage" in data["settings"]:
+                raise ValueError("A study uses one storage throughout: set it for the study, not a method.")
+        return data | {"id": method.id, "params": method.resolve(_lower_keys(data.get("params")))}
+
+    @property
+    def definition(self) -> Method:
+        return METHODS[self.id]
+
+    def overrides(self) -> list[str]:
+        flat = {**self.settings, **self.settings.get("search_params", {})}
+        return [f"{name}={shown(value)}" for name, value in flat.items() if name != "search_params"]
+
+    @property
+    def key(self) -> str:
+        """Its name in a results table: the id, with whatever differs from the defaults."""
+        changed = _changed(self.definition.parameters, self.params)
+        details = [f"{p.name}={shown(self.params[p.name])}" for p in changed] + self.overrides()
+        return self.label or _with_details(self.id, details, "")
+
+    def name(self, among: Sequence["MethodSpec"] = ()) -> str:
+        """Its name on a page: with what differs from the defaults, here or in a twin."""
+        parameters = self.definition.parameters
+        twins = [self, *(other for other in among if other.id == self.id)]
+        changed = [p for p in parameters if any(_changed([p], twin.params) for twin in twins)]
+        details = [
+            f"{p.symbol}={shown(self.params[p.name])}" for p in changed if self.params[p.name] is not None
+        ]
+        return self.label or _with_details(self.definition.name, details + self.overrides(), " ")
+
+
+class ProblemSpec(Entry):
+    n: int | None = None  # its own size, in place of the study's dimensions
+    start: str = "standard"
+    x0: Annotated[tuple[float, ...], Field(min_length=1)] | None = None  # repeats to fill n
+
+    @classmethod
+    def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
+        family = PROBLEMS[data.get("id", "")]
+        params = resolve(family.id, family.parameters, _lower_keys(data.get("params")))
+        return data | {"id": family.id, "params": params, "start": family.start_named(data.get("start"))}
+
+    @property
+    def definition(self) -> Family:
+        return PROBLEMS[self.id]
+
+    def _details(self) -> list[str]:
+        return [
+            f"{p.name}={shown(self.params[p.name])}"
+            for p in _changed(self.definition.parameters, self.params)
+        ]
+
+    @property
+    def key(self) -> str:
+        return self.label or _with_details(self.id, self._details(), "")
+
+    @property
+    def name(self) -> str:
+        return self.label or _with_details(self.definition.name, self._details(), " ")
+
+    @property
+    def start_name(self) -> str:
+        if self.x0 is None:
+            return self.start
+        return f"({', '.join(map(shown, self.x0[:12]))}{', …' if len(self.x0) > 12 else ''})"
+
+    def size(self, dimension: int | None) -> int:
+        n = self.definition.fit(dimension if self.n is None else self.n)
+        if self.x0 and n % len(self.x0):
+            raise ValueError(
+                f"The start has {len(self.x0)} numbers, but {self.name} has n = {n}. "
+                "Give n numbers, or a pattern that repeats to fill them."
+            )
+        return n
+
+    def build(self, n: int) -> Problem:
+        problem = self.definition.problem(n, self.start, **self.params)
+        return problem if self.x0 is None else replace(problem, x0=fill(self.x0, n))
+
+    @property
+    def build_key(self) -> str:
+        """All that decides what `build` returns."""
+        return self.model_dump_json(exclude={"label", "n"})

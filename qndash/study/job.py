@@ -1,0 +1,121 @@
+"""The one runner. A job can run in the foreground or in a thread, and be watched and cancelled from another."""
+
+import math
+import threading
+import time
+from collections import defaultdict
+
+from threadpoolctl import threadpool_limits
+
+from qndash.study.execute import execute
+from qndash.study.plan import Task, plan
+from qndash.study.results import Results
+from qndash.study.run import Run
+from qndash.study.spec import StudySpec
+from qndash.study.store import Store
+
+NOT_KEPT = ("error", "crashed")  # their causes can be mended without changing the run's key
+
+
+class Job:
+    """With a `budget` in seconds, the job pauses once it has used it. Its finished runs are kept."""
+
+    def __init__(
+        self, spec: StudySpec, store: Store | None, traced: bool = False, budget: float = math.inf
+    ) -> None:
+        self.spec, self.store, self.budget = spec, store, budget
+        self.tasks = plan(spec, traced)
+        self.error: str | None = None
+        self.computed = 0
+        self._places: dict[str, list[int]] = defaultdict(list)  # equal entries share one run
+        for place, task in enumerate(self.tasks):
+            self._places[task.key].append(place)
+        self._runs: dict[int, Run] = {}
+        self._snapshot = Results(spec, ())
+        self._cancelled, self._ended = threading.Event(), threading.Event()
+        self._started = time.monotonic()
+        for key, run in store.fetch(list(self._places)).items() if store else ():
+            self._place(key, run)
+
+    @property
+    def done(self) -> int:
+        return len(self._runs)
+
+    @property
+    def total(self) -> int:
+        return len(self.tasks)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float | None:
+        return self.elapsed / self.computed * (self.total - self.done) if self.computed else None
+
+    @property
+    def state(self) -> str:
+        if not self._ended.is_set():
+            return "running"
+        if self.done == self.total:
+            return "finished"
+        return "failed" if self.error else "cancelled" if self._cancelled.is_set() else "paused"
+
+    def results(self) -> Results:
+        """The runs finished so far, in the study's order."""
+        runs = self._runs.copy()
+        if len(runs) != len(self._snapshot.runs):
+            self._snapshot = Results(self.spec, tuple(runs[place] for place in sorted(runs)))
+        return self._snapshot
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        return self._ended.wait(seconds)
+
+    def start(self) -> "Job":
+        threading.Thread(target=self._run_and_report, daemon=True).start()
+        return self
+
+    def _run_and_report(self) -> None:
+        try:
+            self._compute()
+        except Exception as error:
+            self.error = str(error)
+        finally:
+            self._ended.set()
+
+    def run(self) -> Results:
+        try:
+            self._compute()
+        finally:
+            self._ended.set()
+        return self.results()
+
+    def _should_stop(self) -> bool:
+        return self._cancelled.is_set() or time.monotonic() - self._started > self.budget
+
+    def _compute(self) -> None:
+        waiting = [self.tasks[places[0]] for places in self._places.values() if places[0] not in self._runs]
+        if not waiting:
+            return
+        with threadpool_limits(1):
+            for task in waiting:
+                if self._should_stop():
+                    break
+                self._finish(task, execute(task, self._should_stop))
+        if self.store:
+            self.store.trim()
+
+    def _finish(self, task: Task, run: Run) -> None:
+        if run.row["reason"] == "cancelled":
+            return
+        if self.store and run.row["reason"] not in NOT_KEPT:
+            self.store.keep(task.key, run)
+        self.computed += 1
+        self._place(task.key, run)
+
+    def _place(self, key: str, run: Run) -> None:
+        for place in self._places[key]:
+            self._runs[place] = Run(run.row | self.tasks[place].names, run.packed)

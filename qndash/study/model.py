@@ -1,0 +1,55 @@
+"""The base of every spec: immutable, strict about names, and plain in its complaints."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from qndash.registry import unknown_name
+
+
+def known_keys(data: dict[Any, Any], names: Any, kind: str = "key") -> dict[str, Any]:
+    """`data` with its keys in their canonical spelling, whatever their letter case."""
+    tidied = {}
+    for key, value in data.items():
+        name = str(key).strip().lower().replace("-", "_").replace(" ", "_")
+        if name not in names:
+            raise unknown_name(kind, key, names)
+        if name in tidied:
+            raise ValueError(f"The {kind} {name!r} is given twice.")
+        tidied[name] = value
+    return tidied
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any) -> Any:
+        data = cls.shorthand(data)
+        return cls.complete(known_keys(data, cls.model_fields)) if isinstance(data, dict) else data
+
+    @classmethod
+    def shorthand(cls, data: Any) -> Any:
+        """Expand the short forms that people write."""
+        return data
+
+    @classmethod
+    def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """Fill in defaults that live elsewhere, so that a stored spec does not depend on them."""
+        return data
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as invalid:
+            error = invalid.errors()[0]
+            if error["type"] == "value_error":
+                raise ValueError(str(error["ctx"]["error"])) from None
+            place = " ".join(str(part + 1 if isinstance(part, int) else part) for part in error["loc"])
+            found = "" if error["type"] == "missing" else f" (found {str(error['input'])[:60]!r})"
+            raise ValueError(f"{place or 'The input'}: {error['msg']}{found}.") from None
+
+    def replace(self, **changes: Any) -> Self:
+        return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)

@@ -1,0 +1,56 @@
+"""A study with its finished runs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from qndash.study.run import Run
+from qndash.study.spec import Instance, StudySpec
+
+INSTANCE = ["problem", "n", "start"]
+NUMBERS = [
+    "nit",
+    "nfev",
+    "njev",
+    "f",
+    "grad_norm",
+    "seconds",
+    "f0",
+    "f_min",
+    "indefinite",
+    "skips",
+    "restarts",
+]
+COLUMNS = [
+    *(*INSTANCE, "method", "success", "reason", *NUMBERS),
+    *("storage", "warning", "message", "problem_name", "method_name", "family"),
+]
+COUNTS = ["nit", "nfev", "njev", "indefinite", "skips", "restarts"]
+
+
+@dataclass(frozen=True)
+class Results:
+    spec: StudySpec
+    runs: tuple[Run, ...]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row a run, in the order of `runs`."""
+        table = pd.DataFrame([run.row for run in self.runs], columns=COLUMNS)
+        table = table.astype({"success": bool, "n": int} | dict.fromkeys(NUMBERS, float))
+        return table.assign(warning=table["warning"].astype(object).fillna(""))
+
+    @cached_property
+    def named(self) -> pd.DataFrame:
+        """The table with display names in place of keys."""
+        return self.table.assign(method=self.table["method_name"], problem=self.table["problem_name"])
+
+    def method_name(self, key: str | None) -> str:
+        """The display name for a key, or the first method's where the key is not in this study."""
+        names = {method_key: name for method_key, name, _ in self.spec.named_methods()}
+        return names.get(key or "", next(iter(names.values())))
+
+    def on(self, instance: Instance) -> list[Run]:
+        identity = instance.identity
+        return [run for run in self.runs if tuple(run.row[name] for name in INSTANCE) == identity]

@@ -1,0 +1,164 @@
+"""A study: methods × problems × dimensions × starts, under stated settings."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from qndash import limits
+from qndash.problems import variations
+from qndash.problems.problem import Problem
+from qndash.solver.minimize import SETTING_NAMES
+from qndash.solver.searches import SEARCHES
+from qndash.solver.settings import Settings
+from qndash.study.entries import MethodSpec, ProblemSpec, shown
+from qndash.study.model import Model, known_keys
+
+SPEC_VERSION = 1
+
+
+class Starts(Model):
+    """Every scale is run with every seed. Seeds count only where something is random."""
+
+    scales: Annotated[tuple[float, ...], Field(min_length=1)] = (1.0,)
+    perturbation: Annotated[float, Field(ge=0)] = 0.0
+    rotate: bool = False
+    noise: Annotated[float, Field(ge=0)] = 0.0
+    seeds: Annotated[tuple[Annotated[int, Field(ge=0, lt=2**32)], ...], Field(min_length=1)] = (0,)
+
+    @property
+    def used_seeds(self) -> tuple[int, ...]:
+        return self.seeds if self.perturbation or self.rotate or self.noise else (0,)
+
+
+class Instance(NamedTuple):
+    """One problem at one size from one start."""
+
+    problem: ProblemSpec
+    n: int
+    scale: float = 1.0
+    perturbation: float = 0.0
+    rotate: bool = False
+    noise: float = 0.0
+    seed: int = 0
+
+    @property
+    def start(self) -> str:
+        changes = {
+            f"×{shown(self.scale)}": self.scale != 1,
+            f"perturbed {shown(self.perturbation)}": self.perturbation,
+            "rotated": self.rotate,
+            f"noise {shown(self.noise)}": self.noise,
+            f"seed {self.seed}": self.perturbation or self.rotate or self.noise,
+        }
+        parts = [self.problem.start_name, *(text for text, applies in changes.items() if applies)]
+        return ", ".join(parts[1:] if len(parts) > 1 and parts[0] == "standard" else parts)
+
+    @property
+    def identity(self) -> tuple[str, int, str]:
+        return self.problem.key, self.n, self.start
+
+    def build(self) -> Problem:
+        """The problem without its noise, by which a run is judged."""
+        problem = variations.scaled(self.problem.build(self.n), self.scale)
+        if self.perturbation:
+            problem = variations.perturbed(problem, self.perturbation, self.seed)
+        return variations.rotated(problem, self.seed) if self.rotate else problem
+
+
+def overridden(settings: Settings, changes: dict[str, Any]) -> Settings:
+    same_search = changes.get("line_search", settings.line_search) == settings.line_search
+    given = changes.get("search_params", {})
+    if not isinstance(given, dict):
+        raise ValueError("search_params must map names to values.")
+    merged: dict[str, Any] = {"search_params": (settings.search_params if same_search else {}) | given}
+    return replace(settings, **changes | merged)
+
+
+class StudySpec(Model):
+    version: int = SPEC_VERSION
+    methods: tuple[MethodSpec, ...]
+    problems: tuple[ProblemSpec, ...]
+    dimensions: tuple[int, ...] = ()  # none: each problem at its usual size
+    starts: Starts = Starts()
+    settings: Settings = Field(default_factory=Settings)
+
+    @classmethod
+    def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if data.get("version", SPEC_VERSION) != SPEC_VERSION:
+            raise ValueError(f"This study has format version {data['version']}: it needs a newer qndash.")
+        for name in ("methods", "problems", "dimensions"):
+            if isinstance(data.get(name), str | int):
+                data[name] = [data[name]]
+            if isinstance(data.get(name), list | tuple):
+                limits.RUNS.check(len(data[name]))
+        return data
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _settings(cls, given: Any) -> Any:
+        return Settings(**known_keys(given, SETTING_NAMES, "setting")) if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.methods or not self.problems:
+            raise ValueError(f"Choose at least one {'problem' if self.methods else 'method'}.")
+        starts = len(self.starts.scales) * len(self.starts.used_seeds)
+        sizes = sum(len(self.dimensions) or 1 if problem.n is None else 1 for problem in self.problems)
+        limits.RUNS.check(len(self.methods) * sizes * starts)
+        for method in self.methods:
+            overridden(self.settings, method.settings)
+        self.storage()
+        return self
+
+    def instances(self) -> list[Instance]:
+        """Without repeats: two dimensions can give a problem the same size."""
+        starts = self.starts
+        found: dict[tuple[str, int, str], Instance] = {}
+        for problem, n in self._sized():
+            for scale, seed in product(starts.scales, starts.used_seeds):
+                instance = Instance(problem, n, scale, starts.perturbation, starts.rotate, starts.noise, seed)
+                if found.setdefault(instance.identity, instance).problem.build_key != problem.build_key:
+                    raise ValueError(
+                        f"Two different problems are both called {problem.key!r}: give each a label."
+                    )
+        return list(found.values())
+
+    def _sized(self) -> list[tuple[ProblemSpec, int]]:
+        return [
+            (problem, problem.size(dimension))
+            for problem in self.problems
+            for dimension in (self.dimensions if self.dimensions and problem.n is None else (None,))
+        ]
+
+    def storage(self) -> str:
+        """The one storage of the whole study."""
+        return self.settings.storage_for(max(n for _, n in self._sized()))
+
+    def named_methods(self) -> list[tuple[str, str, MethodSpec]]:
+        """Each entry with its key and its name, both unique."""
+        twins = self.methods if len(self.methods) <= 100 else ()
+        seen: Counter[tuple[int, str]] = Counter()
+
+        def unique(role: int, text: str) -> str:
+            seen[role, text] += 1
+            return text if seen[role, text] == 1 else f"{text} #{seen[role, text]}"
+
+        return [(unique(0, entry.key), unique(1, entry.name(twins)), entry) for entry in self.methods]
+
+    def settings_in_words(self) -> str:
+        settings, search = self.settings, SEARCHES[self.settings.line_search]
+        stated = [p for p in search.parameters if p.numeric or settings.search_params[p.name] != p.default]
+        values = ", ".join(f"{p.symbol} = {shown(settings.search_params[p.name])}" for p in stated)
+        restarts: dict[str | int, str] = {"none": "no restart rule", "powell": "Powell's restart"}
+        parts = [
+            f"{search.name} search{f' ({values})' if values else ''}",
+            restarts.get(settings.restart, f"restart every {settings.restart} iterations"),
+            f"if not downhill: {settings.on_ascent}",
+            f"H₀: {shown(settings.h0)}",
+            f"‖g‖₂ ≤ {settings.gtol:g} within {settings.max_iter:,} iterations",
+            f"{self.storage()} storage",
+        ]
+        return " · ".join(parts)

@@ -1,0 +1,17 @@
+"""How a study's results are being read: the choices on a page that change no run."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from qndash.study.model import Model
+
+
+class View(Model):
+    page: Literal["Compare"] = "Compare"
+    tab: str | None = None
+    baseline: str | None = None  # a method's key; by default the first
+    instance: Annotated[int, Field(ge=0)] = 0
+    measure: Literal["gap", "grad_norm"] = "gap"
+    against: Literal["nit", "nfev", "seconds"] = "nit"
+    side_by_side: bool = False

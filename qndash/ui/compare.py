@@ -1,0 +1,75 @@
+"""The parts of the Compare page."""
+
+import streamlit as st
+
+from qndash.report import inspector
+from qndash.report.compare import Comparison, instance_name
+from qndash.report.improvement import COST_NAMES
+from qndash.report.traces import MEASURES, having, name_of
+from qndash.study.spec import StudySpec
+from qndash.study.view import View
+from qndash.ui import show
+from qndash.ui.form import Form
+
+
+def pick_baseline(form: Form, spec: StudySpec) -> str:
+    names = {key: name for key, name, _ in spec.named_methods()}
+    # Chosen by place, so that the choice survives a change of that method's parameters.
+    keys = list(names)
+    place = form.select(
+        "Baseline",
+        "baseline",
+        range(len(keys)),
+        keys.index(form.view.baseline) if form.view.baseline in keys else 0,
+        lambda place: f"against {names[keys[place]]}",
+        label_visibility="collapsed",
+        width=210,
+    )
+    return keys[place]
+
+
+def pick_view(form: Form, spec: StudySpec) -> View:
+    instances = spec.instances()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        instance = 0
+        if len(instances) > 1:
+            instance = form.select(
+                "Function in view",
+                "instance",
+                range(len(instances)),
+                form.view.instance,
+                lambda place: instance_name(instances[place]),
+                label_visibility="collapsed",
+                width=240,
+            )
+        return form.view.replace(
+            instance=instance,
+            measure=form.switch(
+                "What converges", "measure", {key: show.plain(text) for key, text in MEASURES.items()}
+            ),
+            against=form.switch("Against what", "against", COST_NAMES),
+            side_by_side=form.switch("Layout", "side_by_side", {False: "overlaid", True: "side by side"}),
+            baseline=pick_baseline(form, spec),
+        )
+
+
+def inspect_iteration(form: Form, comparison: Comparison) -> None:
+    runs = {name_of(run): run for run in having(comparison.runs, "step")}
+    if not runs:
+        show.note("There is no trace to inspect.")
+        return
+    left, right = st.columns([2, 3], gap="large")
+    with right:
+        name = form.select("Method", "inspected", list(runs), None)
+        run = runs[name]
+        last = len(run.trace) - 1
+        k = st.slider("Iteration k", 0, last, 1, key=form.key(f"k-{name}-{last}")) if last else 0
+        if event := run.trace["event"][k]:
+            st.info(show.plain(f"At this iterate: {event}."))
+        if state := inspector.iterate_and_matrix(run, k):
+            st.latex(rf"x_{{{k}}}^\top = {inspector.matrix_latex(state[0])}")
+            st.latex(rf"H_{{{k}}} = {inspector.matrix_latex(state[1])}")
+        else:
+            show.note("x and H themselves are shown for n ≤ 6.")
+    with left:
+        show.table(inspector.iteration_table(run, k), titled=False)

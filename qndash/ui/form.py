@@ -1,0 +1,112 @@
+"""A page's state. Widgets start from a loaded spec; loading another gives them all new keys."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from qndash.study.entries import MethodSpec
+from qndash.study.job import Job
+from qndash.study.presets import presets
+from qndash.study.spec import StudySpec
+from qndash.study.view import View
+from qndash.ui import show
+
+Option = TypeVar("Option")
+
+
+@dataclass
+class Form:
+    spec: StudySpec
+    view: View
+    generation: int = 0
+    job: Job | None = None
+    methods: dict[int, MethodSpec] = field(
+        default_factory=dict
+    )  # the entries on the page, by a lasting number
+
+    def __post_init__(self) -> None:
+        self.methods = dict(enumerate(self.spec.methods))
+
+    def key(self, name: str) -> str:
+        return f"{self.view.page}-{self.generation}-{name}"
+
+    def kept(self, name: str) -> dict[str, Any]:
+        """The arguments that make a widget keep its value while hidden, and on other pages."""
+        return {"key": self.key(name), "persist_state": "session"}
+
+    def select(
+        self,
+        label: str,
+        name: str,
+        options: Sequence[Option],
+        initial: Any,
+        shown: Callable[[Any], str] = str,
+        **more: Any,
+    ) -> Option:
+        index = list(options).index(initial) if initial in options else 0
+        return st.selectbox(label, options, index, format_func=shown, **self.kept(name), **more)
+
+    def switch(self, label: str, name: str, options: dict[Any, str]) -> Any:
+        """A row of buttons for one field of the view."""
+        initial = getattr(self.view, name)
+        return st.segmented_control(
+            label,
+            list(options),
+            default=initial if initial in options else next(iter(options)),
+            format_func=options.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            help=label,
+            **self.kept(name),
+        )
+
+    def tabs(self, names: Sequence[str]) -> tuple[str, Any]:
+        """The open tab's name and container. Only that tab is computed."""
+        remembered = st.session_state.get(self.key("open-tab"), self.view.tab)
+        key = self.key("tabs-" + "-".join(names))
+        default = st.session_state.get(f"{key}-default") if key in st.session_state else remembered
+        st.session_state[f"{key}-default"] = default
+        tabs = st.tabs(names, default=default if default in names else None, key=key, on_change="rerun")
+        name, tab = next(
+            ((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open), (names[0], tabs[0])
+        )
+        st.session_state[self.key("open-tab")] = name
+        return name, tab
+
+
+def load(spec: StudySpec, view: View) -> Form:
+    """Replace the state of the view's page."""
+    previous: Form | None = st.session_state.get(view.page)
+    if previous and previous.job:
+        previous.job.cancel()
+    st.session_state[view.page] = form = Form(spec, view, previous.generation + 1 if previous else 0)
+    return form
+
+
+def form_of(page: str) -> Form:
+    first = presets(page)[0]
+    return st.session_state.get(page) or load(first.study, first.view)
+
+
+def pick_preset(page: str, spec: StudySpec | None) -> None:
+    """Shows the preset that the page is on, if any, and loads another when it is chosen."""
+    options = presets(page)
+    current = next((place for place, preset in enumerate(options) if preset.study == spec), None)
+
+    def chosen() -> None:
+        if (place := st.session_state[f"{page}-preset"]) is not None:
+            load(options[place].study, options[place].view)
+
+    st.session_state[f"{page}-preset"] = current
+    st.selectbox(
+        "Preset",
+        range(len(options)),
+        index=None,
+        format_func=lambda place: options[place].title,
+        placeholder="Choose a preset",
+        key=f"{page}-preset",
+        on_change=chosen,
+    )
+    show.note("" if current is None else options[current].about)

@@ -1,0 +1,49 @@
+"""Studies in the background: started, watched and cancelled from a page."""
+
+import streamlit as st
+
+from qndash.study.job import Job
+from qndash.study.spec import StudySpec
+from qndash.ui import show
+from qndash.ui.form import Form
+from qndash.ui.shell import store
+
+PATIENCE = 1.5  # seconds for which a page waits, so that a quick study appears whole, with no progress bar
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+def follow(form: Form, spec: StudySpec, traced: bool = False) -> Job:
+    """The job for this spec. A changed spec replaces the job; its finished runs stay in the store."""
+    if form.job is None or form.job.spec != spec:
+        if form.job:
+            form.job.cancel()
+        form.job = Job(spec, store(), traced).start()
+        form.job.wait(PATIENCE)
+    _status(form, form.job)
+    return form.job
+
+
+def _status(form: Form, job: Job) -> None:
+    with st.container():
+        if job.state == "running":
+            _watch(job, job.done)
+        elif job.state != "finished":
+            with st.container(horizontal=True, vertical_alignment="center"):
+                cause = f"Stopped: {job.error}" if job.error else "Cancelled."
+                st.warning(show.plain(f"{cause} {job.done:,} of {job.total:,} runs are finished and kept."))
+                st.button("Resume", type="primary", on_click=setattr, args=(form, "job", None))
+
+
+@st.fragment(run_every=0.5)
+def _watch(job: Job, drawn: int) -> None:
+    if job.state != "running" or job.done > drawn:
+        st.rerun()
+    left = "" if job.seconds_left is None else f", about {duration(job.seconds_left)} left"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(
+            job.done / job.total, f"{job.done:,} of {job.total:,} runs after {duration(job.elapsed)}{left}"
+        )
+        st.button("Cancel", on_click=job.cancel)

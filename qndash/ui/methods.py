@@ -1,0 +1,76 @@
+"""Choosing methods, each with its parameters beside it."""
+
+from html import escape
+
+import streamlit as st
+
+from qndash.report.style import entry_styles
+from qndash.report.table import swatch
+from qndash.solver.updates import METHODS
+from qndash.study.entries import MethodSpec
+from qndash.ui import show
+from qndash.ui.form import Form
+from qndash.ui.parameters import pick_parameters
+
+
+def _add(form: Form, entry: MethodSpec) -> None:
+    number = st.session_state[form.key("entries")] = (
+        st.session_state.get(form.key("entries"), len(form.spec.methods)) + 1
+    )
+    form.methods[number] = entry
+
+
+def _remove(form: Form, number: int) -> None:
+    form.methods.pop(number, None)
+
+
+def pick_methods(form: Form) -> list[MethodSpec]:
+    offered = {method.id: MethodSpec(id=method.id) for method in METHODS}
+    loaded = list(dict.fromkeys(entry.id for entry in form.spec.methods))
+    chosen = st.multiselect(
+        "Methods", list(offered), loaded, lambda id: offered[id].name(), wrap=True, **form.kept("methods")
+    )
+    form.methods = {number: entry for number, entry in form.methods.items() if entry.id in chosen}
+    for id in chosen:
+        if all(entry.id != id for entry in form.methods.values()):
+            _add(form, offered[id])
+
+    entries = []
+    for (number, entry), style in zip(form.methods.items(), entry_styles(form.methods.values()), strict=True):
+        parameters = entry.definition.parameters
+        twinned = sum(other.id == entry.id for other in form.methods.values()) > 1
+        if parameters or twinned:
+            with st.container(border=True, key=f"card-{number}"):
+                heading = st.container(horizontal=True, vertical_alignment="center", gap="xxsmall")
+                name = escape(entry.label or entry.definition.name)
+                heading.html(f'<p class="qn-method">{swatch(style)}{name}</p>')
+                entry = entry.replace(
+                    params=pick_parameters(form, f"method{number}", parameters, entry.params)
+                )
+                show.note(", ".join(entry.overrides()))
+                with heading:
+                    _entry_buttons(form, number, entry, twinned)
+        entries.append(entry)
+    return entries
+
+
+def _entry_buttons(form: Form, number: int, entry: MethodSpec, removable: bool) -> None:
+    st.button(
+        "Add twin",
+        key=form.key(f"twin{number}"),
+        help="Enter this method again, to give it other parameters.",
+        type="tertiary",
+        icon=":material/add:",
+        on_click=_add,
+        args=(form, entry.replace(label=None)),
+    )
+    if removable:
+        st.button(
+            "",
+            key=form.key(f"remove{number}"),
+            help="Remove this entry.",
+            type="tertiary",
+            icon=":material/close:",
+            on_click=_remove,
+            args=(form, number),
+        )

@@ -1,0 +1,62 @@
+"""What every page shares: its frame, the navigation, and errors as messages."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+from threadpoolctl import threadpool_limits
+
+from qndash.report.table import CSS as TABLE_CSS
+from qndash.study.store import Store, default_path
+from qndash.ui.show import plain
+
+# Links of our own: st.navigation is skipped when a deep link is the first request that a server sees.
+PAGES = {
+    "Compare": "app.py",
+    "Methods": "pages/Methods.py",
+}
+
+
+@cache
+def _set_up() -> str:
+    # For good: a limit that each job set and restored would be lifted under another session's job.
+    threadpool_limits(1)
+    return f"<style>{Path(__file__).with_name('page.css').read_text()}{TABLE_CSS}</style>"
+
+
+@st.cache_resource(show_spinner=False)
+def _store_at(path: Path) -> Store:
+    return Store(path)
+
+
+def store() -> Store:
+    return _store_at(default_path())
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Bad input becomes a message. Anything else is logged, and no traceback reaches the page."""
+    try:
+        yield
+    except ValueError as error:
+        st.error(plain(str(error)), icon=":material/error:")
+    except Exception as error:
+        logging.getLogger("qndash").exception("A page failed")
+        st.error(
+            plain(f"Something went wrong here ({type(error).__name__}). The server's log has the details.")
+        )
+
+
+@contextmanager
+def page(title: str) -> Iterator[None]:
+    st.set_page_config(f"{title} · qndash", "📉", layout="wide")
+    st.html(_set_up())
+    with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.html('<span class="qn-brand">qn<b>dash</b></span>', width="content")
+        for name, script in PAGES.items():
+            st.page_link(script, label=name)
+    with explained():
+        yield

@@ -1,0 +1,84 @@
+"""A real server on loopback, and steps that a user takes in a real browser."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from qndash.resources import APP_ROOT
+
+expect.set_options(timeout=60_000)
+QUIET = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+]
+IDLE = """document.querySelector('[data-testid=stApp]').dataset.testScriptState == 'notRunning'
+    && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]')"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for_port(port, process):
+    for _ in range(600):
+        assert process.poll() is None, "the server ended"
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    raise TimeoutError("the server did not start")
+
+
+@contextmanager
+def serving(home, **environment):
+    """Yields the address and the process of a freshly started server."""
+    port = free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        "app.py",
+        f"--server.port={port}",
+        "--server.headless=true",
+    ]
+    with subprocess.Popen(
+        command, cwd=APP_ROOT, env=os.environ | {"QNDASH_HOME": str(home)} | environment
+    ) as process:
+        try:
+            wait_for_port(port, process)
+            yield f"http://127.0.0.1:{port}", process
+        finally:
+            process.terminate()
+
+
+def settle(page):
+    page.wait_for_selector(".qn-brand")
+    for _ in range(2):
+        page.wait_for_timeout(400)
+        page.wait_for_function(IDLE)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    page.keyboard.press("Control+A")
+    page.keyboard.type(option[:16])
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def enter(page, label, text):
+    field = page.get_by_label(label, exact=True).first
+    field.fill(text)
+    field.press("Control+Enter" if field.evaluate("e => e.tagName") == "TEXTAREA" else "Enter")
+
+
+def row_of(page, text):
+    return page.locator(".qn-table tr", has_text=text).first

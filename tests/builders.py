@@ -1,0 +1,24 @@
+"""Short ways to make what many tests need."""
+
+import numpy as np
+
+import qndash
+from qndash.study.job import Job
+from qndash.study.spec import StudySpec
+
+
+def solve(name, n=None, **options):
+    problem = qndash.get_problem(name, n)
+    return qndash.minimize(problem.fun, problem.x0, problem.grad, **options)
+
+
+def complex_step(fun):
+    return lambda x: np.array([fun(x + 1e-40j * unit).imag / 1e-40 for unit in np.eye(len(x))])
+
+
+def study(methods=("bfgs", "sr1"), problems=("rosenbrock",), **more):
+    return StudySpec.parse({"methods": methods, "problems": problems, **more})
+
+
+def results_of(*args, traced=False, **more):
+    return Job(study(*args, **more), None, traced).run()

@@ -1,0 +1,37 @@
+import pytest
+
+from qndash.solver.updates import METHODS
+from qndash.study.presets import presets
+from tests.pages.driver import errors_of, open_page, settled, text_of, widget
+
+
+@pytest.mark.parametrize("place", range(len(presets("Compare"))))
+def test_a_preset_passes_through_the_widgets_unchanged(place):
+    app = open_page()
+    widget(app, "selectbox", "Preset").set_value(place)
+    assert settled(app, "Compare").session_state["Compare"].job.spec == presets("Compare")[place].study
+
+
+def test_a_method_can_be_entered_twice():
+    app = open_page()
+    [button for button in app.button if button.label == "Add twin"][-1].click().run()
+    [slider for slider in app.slider if slider.label == "ψ"][-1].set_value(1.5)
+    text = text_of(settled(app, "Compare"))
+    assert "ψ-SR1 (ψ=0.5)" in text
+    assert "ψ-SR1 (ψ=1.5)" in text
+
+
+def test_bad_input_is_explained_and_nothing_is_lost():
+    app = open_page()
+    widget(app, "slider", "ψ").set_value(1.5).run()
+    widget(app, "number_input", "Dimension n").set_value(10**7).run()
+    assert "limited to 1,000,000" in errors_of(app)
+    widget(app, "number_input", "Dimension n").set_value(5)
+    text = text_of(settled(app, "Compare"))
+    assert "ψ=1.5" in text
+    assert "n = 4 is used" in text
+
+
+def test_the_methods_page_has_every_formula():
+    formulas = " ".join(element.value for element in open_page("Methods").latex)
+    assert all(method.latex in formulas for method in METHODS)

@@ -1,0 +1,168 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import qndash
+from qndash.analysis.drift import parted_at
+from qndash.solver.searches import SEARCHES
+from qndash.solver.updates import METHODS
+from tests.builders import solve
+from tests.solver import textbook
+
+EVERYTHING = ("spectrum", "path", "matrices")
+
+
+def test_msr1_example_1_matrix_for_matrix():
+    options = {"line_search": "exact", "on_ascent": "stop", "record": EVERYTHING}
+    sr1, msr1 = (solve("msr1-example", method=method, **options) for method in ("sr1", "msr1"))
+    assert_allclose(sr1.matrices[1], [[0.5, 0.5], [0.5, 0.5]])
+    assert_allclose([*sr1.x, sr1.fun, *sr1.jac], [1, 0.5, 0.25, 1, -1])
+    assert (sr1.reason, sr1.trace.det_sign[1]) == ("not-downhill", 0)
+    assert_allclose(msr1.matrices[1:], [[[2, 2], [2, 5]], [[2, 2], [2, 8]]])
+    assert_allclose(msr1.trace.rho[1:], [4, 12])
+    assert_allclose(msr1.x, [1, 1])
+
+
+@pytest.mark.parametrize(("n", "published"), [(4, (7, 18)), (100, (72, 145)), (500, (82, 165))])
+def test_dfp_with_davidon_gives_the_published_counts_on_wolfe(n, published):
+    result = solve("wolfe", n, method="dfp", line_search="davidon")
+    assert_allclose((result.nit, result.nfev), published, atol=2)
+
+
+@pytest.mark.parametrize("method", METHODS.ids())
+def test_a_run_makes_the_textbook_update_and_takes_its_direction(method):
+    problem = qndash.get_problem("wolfe", 5)
+    run = solve("wolfe", 5, method=method, max_iter=3, on_ascent="reverse", record=EVERYTHING)
+    formula = getattr(textbook, method.replace("-", "_"))
+    for k in range(3):
+        H, s, g = run.matrices[k], run.path[k + 1] - run.path[k], problem.grad(run.path[k])
+        y = problem.grad(run.path[k + 1]) - g
+        sign = 1 if "reverse" in run.trace.event[k] else -1
+        assert_allclose(s, sign * run.trace.step[k + 1] * H @ g, rtol=1e-6)
+        assert_allclose(
+            run.matrices[k + 1], formula(H, s, y, g), atol=1e-6 * np.abs(run.matrices[k + 1]).max()
+        )
+        residual = np.linalg.norm(run.matrices[k + 1] @ y - s) / np.linalg.norm(s)
+        assert run.trace.secant_residual[k + 1] == pytest.approx(residual, rel=1e-5, abs=1e-8)
+        assert run.trace.sy[k + 1] == pytest.approx(s @ y)
+
+
+@pytest.mark.parametrize("method", METHODS.ids())
+@pytest.mark.parametrize(("problem", "n"), [("wolfe", 1), ("rosenbrock", 2), ("wood", 4)])
+@pytest.mark.parametrize("h0", ["identity", "scaled", 0.01])
+def test_tracked_determinant_and_inertia_equal_lapacks(method, problem, n, h0):
+    run = solve(problem, n, method=method, h0=h0, max_iter=25, on_ascent="reverse", record=EVERYTHING)
+    sound = (np.abs(np.log(np.linalg.svd(run.matrices)[1] + 1e-300)).max(axis=1) < 12).cumprod().astype(bool)
+    sign, log_det = np.linalg.slogdet(run.matrices[sound])
+    assert_allclose(run.trace.log_abs_det[sound], log_det, atol=1e-4)
+    assert list(run.trace.det_sign[sound]) == list(sign)
+    assert list(run.trace.negative_eigenvalues[sound]) == list(
+        (np.linalg.eigvalsh(run.matrices[sound]) < 0).sum(1)
+    )
+
+
+def test_a_run_can_hold_several_negative_eigenvalues():
+    trace = solve("chained-rosenbrock", 10, method="sr1", on_ascent="reverse", record="spectrum").trace
+    assert trace.negative_eigenvalues.max() >= 2
+    assert list(trace.negative_eigenvalues) == list(trace.measured_negative)
+    assert parted_at(trace) is None
+
+
+def test_msr1s_stored_matrix_is_seen_to_leave_the_recurrence():
+    assert parted_at(solve("chained-rosenbrock", 10, method="msr1", record="spectrum").trace) > 10
+
+
+@pytest.mark.parametrize("method", [method.id for method in METHODS if method.claims.terminates])
+def test_exact_searches_end_a_quadratic_in_n_steps(method):
+    assert solve("quadratic", 5, method=method, line_search="exact").nit == 5
+
+
+@pytest.mark.parametrize("method", METHODS.ids())
+@pytest.mark.parametrize("search", SEARCHES.ids())
+def test_every_pairing_descends_and_counts_its_calls(method, search):
+    problem, calls = qndash.get_problem("beale", 2), []
+    run = qndash.minimize(
+        lambda x: calls.append("f") or problem.fun(x),
+        problem.x0,
+        lambda x: calls.append("g") or problem.grad(x),
+        method=method,
+        line_search=search,
+        max_iter=40,
+    )
+    assert (run.nfev, run.njev) == (calls.count("f"), calls.count("g"))
+    assert (np.diff(run.trace.f) <= 1e-13).all()
+    assert run.fun == problem.fun(run.x) < 5
+    assert len(run.trace) == run.nit + 1
+
+
+@pytest.mark.parametrize("c2", [0.9, 0.1, 0.001])
+def test_every_step_meets_the_strong_wolfe_conditions(c2):
+    problem = qndash.get_problem("wood", 4)
+    run = solve("wood", 4, search_params={"c2": c2}, record="path")
+    for old, new in zip(run.path, run.path[1:], strict=False):
+        slope = problem.grad(old) @ (new - old)
+        assert problem.fun(new) <= problem.fun(old) + 1e-4 * slope
+        assert abs(problem.grad(new) @ (new - old)) <= -c2 * slope
+
+
+def test_the_exact_search_stops_at_the_first_minimiser():
+    # The unit step lands far beyond the first of many minimisers.
+    run = qndash.minimize(lambda x: 50 * np.cos(x[0]), [1.0], lambda x: -50 * np.sin(x), line_search="exact")
+    assert run.x[0] == pytest.approx(np.pi, abs=1e-14)
+
+
+def test_restarts_reset_h_and_are_recorded():
+    run = solve("wood", 4, restart=5, max_iter=12, record="matrices")
+    assert list(np.flatnonzero(run.trace.event != "")) == [5, 10]
+    assert np.array_equal(run.matrices[5], np.eye(4))
+
+    problem, run = (
+        qndash.get_problem("wood", 4),
+        solve("wood", 4, restart="powell", max_iter=30, record="path"),
+    )
+    g = np.array([problem.grad(x) for x in run.path])
+    due = np.abs((g[1:] * g[:-1]).sum(axis=1)) >= 0.2 * (g[1:] ** 2).sum(axis=1)
+    assert list(run.trace.event[1:].str.contains("Powell")) == list(due)
+    assert 0 < run.nrestart == due.sum()
+
+
+def test_a_large_spectrum_is_sampled_and_marked():
+    trace = solve("wolfe", 200, record="spectrum").trace
+    assert trace.spectrum_measured.iloc[[0, -1]].all()
+    assert not trace.spectrum_measured.all()
+    assert list(trace.eig_min.notna()) == list(trace.spectrum_measured)
+
+
+@pytest.mark.parametrize("jac", [None, True])
+def test_the_gradient_may_be_paired_or_left_out(jac):
+    problem = qndash.get_problem("rosenbrock")
+    fun = (lambda x: (problem.fun(x), problem.grad(x))) if jac else problem.fun
+    assert_allclose(qndash.minimize(fun, problem.x0, jac).x, [1, 1], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"line_search": "wolf"}, "Unknown line search"),
+        ({"restart": 0}, "restart must be"),
+        ({"restart": "powel"}, "Did you mean 'powell'"),
+        ({"gtol": float("nan")}, "gtol must be"),
+        ({"max_iter": 2.5}, "whole number"),
+        ({"maxiter": 2}, "Did you mean 'max_iter'"),
+        ({"search_params": {"c1": 0.5, "c2": 0.1}}, "c1 must be less"),
+        ({"h0": -np.eye(2)}, "positive definite"),
+        ({"method": "psi-sr1", "params": {"psi": 0}}, "psi must be"),
+        ({"record": ["spectra"]}, "Did you mean 'spectrum'"),
+    ],
+)
+def test_wrong_settings_are_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        solve("rosenbrock", **options)
+
+
+def test_the_library_loads_neither_streamlit_nor_plotly():
+    code = "import sys, qndash; print({'streamlit', 'plotly'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
