@@ -4,7 +4,7 @@ import streamlit as st
 
 from qndash.report.compare import Comparison, instance_name
 from qndash.ui import show
-from qndash.ui.compare import inspect_iteration, pick_view
+from qndash.ui.compare import check_rounding, inspect_iteration, pick_view
 from qndash.ui.form import form_of
 from qndash.ui.jobs import follow
 from qndash.ui.shell import page
@@ -31,7 +31,12 @@ with page("Compare"):
         for remark in comparison.remarks():
             st.warning(show.plain(remark), icon=":material/info:")
 
-        tabs = ["Definiteness", *["Paths"] * (comparison.instance.n == 2), "Inspect an iteration"]
+        tabs = [
+            "Definiteness",
+            *["Paths"] * (comparison.instance.n == 2),
+            "Inspect an iteration",
+            "Is this rounding?",
+        ]
         tab, container = form.tabs(tabs + ["All functions"] * (len(comparison.instances) > 1))
         with container:
             if tab == "Definiteness":
@@ -41,6 +46,8 @@ with page("Compare"):
                 show.chart(comparison.paths(), titled=False)
             elif tab == "Inspect an iteration":
                 inspect_iteration(form, comparison)
+            elif tab == "Is this rounding?":
+                check_rounding(form, comparison)
             else:
                 show.table(comparison.totals())
                 show.chart(comparison.overview())

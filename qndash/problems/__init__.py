@@ -4,11 +4,15 @@ from typing import Any
 
 from qndash.problems.blocks import BLOCK_FAMILIES
 from qndash.problems.coupled import COUPLED_FAMILIES
+from qndash.problems.mgh_fixed import FIXED_FAMILIES
+from qndash.problems.mgh_scalable import SCALABLE_FAMILIES
 from qndash.problems.problem import Problem
 from qndash.problems.quadratic import QUADRATIC
 from qndash.registry import Registry
 
-PROBLEMS = Registry("problem", [*BLOCK_FAMILIES, *COUPLED_FAMILIES, QUADRATIC])
+PROBLEMS = Registry(
+    "problem", [*BLOCK_FAMILIES, *COUPLED_FAMILIES, QUADRATIC, *FIXED_FAMILIES, *SCALABLE_FAMILIES]
+)
 
 
 def get_problem(name: str, n: int | None = None, start: str = "standard", **params: Any) -> Problem:

@@ -56,7 +56,7 @@ class Family:
     sizes: tuple[int, int | None] = (1, None)  # the least and the greatest n
     default_n: int | None = None
     other_starts: Mapping[str, Pattern] = field(default_factory=dict)
-    minimum: Callable[[int], float | None] = lambda n: 0.0
+    minimum: Callable[..., float | None] = lambda n, **params: 0.0
     minimiser: Pattern | None = None
     note: str = ""
     parameters: tuple[Parameter, ...] = ()
@@ -83,14 +83,15 @@ class Family:
 
     def problem(self, n: int | None = None, start: str = "standard", **params: Any) -> Problem:
         n = self.fit(n)
-        fun, grad = self.build(n, **resolve(self.id, self.parameters, params))
+        params = resolve(self.id, self.parameters, params)
+        fun, grad = self.build(n, **params)
         return Problem(
             self.id,
             self.name,
             lambda x: fun(_floats(x)),
             lambda x: grad(_floats(x)),
             fill(self.starts[self.start_named(start)], n),
-            self.minimum(n),
+            self.minimum(n, **params),
             None if self.minimiser is None else fill(self.minimiser, n),
             self.latex,
         )

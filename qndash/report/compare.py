@@ -1,26 +1,27 @@
 """The Compare page's reading of a study."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
+from qndash import limits
 from qndash.analysis.pairs import paired, ratios
 from qndash.report import traces
 from qndash.report.chart import Chart
 from qndash.report.improvement import papers_table, runs_table
 from qndash.report.paths import paths
+from qndash.report.rounding import rounding_check
 from qndash.report.style import styles
-from qndash.report.table import Table
+from qndash.report.table import Table, listed
 from qndash.study.results import Results
-from qndash.study.spec import Instance
+from qndash.study.spec import Instance, StudySpec
 from qndash.study.view import View
+
+PERTURBATION = 0.01
 
 
 def instance_name(instance: Instance) -> str:
     start = "" if instance.start == "standard" else f", start {instance.start}"
     return f"{instance.problem.name}, n = {instance.n:,}{start}"
-
-
-def listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 class Comparison:
@@ -93,6 +94,25 @@ class Comparison:
 
     def totals(self) -> Table:
         return papers_table(self.results.named, self.baseline)
+
+    def rounding_studies(self) -> dict[str, StudySpec]:
+        """The problem in view in the other storage, and from a start perturbed enough to part equal blocks."""
+        spec = self.results.spec.focused(self.instance)
+        other = "subspace" if spec.storage() == "dense" else "dense"
+        studies = {}
+        if other == "subspace" or self.instance.n <= limits.DENSE_DIMENSION.value:
+            studies[f"{other} storage"] = spec.replace(settings=replace(spec.settings, storage=other))
+        size = spec.starts.perturbation or PERTURBATION
+        seed = self.instance.seed + bool(spec.starts.perturbation)
+        studies["perturbed start"] = spec.replace(starts=spec.starts.replace(perturbation=size, seeds=[seed]))
+        return studies
+
+    def rounding(self, reruns: Mapping[str, Results]) -> tuple[str, Table, Chart]:
+        variants = {
+            f"as run ({self.results.spec.storage()})": Results(self.results.spec, tuple(self.runs)),
+            **reruns,
+        }
+        return rounding_check(variants, self.styles, self.view)
 
     def overview(self) -> Chart:
         """Convergence on each problem, up to as many as fit a page."""

@@ -59,7 +59,7 @@ def functions_table(families: Iterable[Family]) -> Table:
                 _pattern(family.start)
                 + "".join(f"; {name}: {_pattern(start)}" for name, start in family.other_starts.items())
             ),
-            number(family.minimum(family.fit(None)), ".6g"),
+            number(family.problem().f_min, ".6g"),
             words(family.certainty),
         ]
         for family in families

@@ -21,6 +21,10 @@ class Cell(NamedTuple):
     style: Style | None = None  # a method's line, drawn before the text
 
 
+def listed(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
 def words(text: Any, tone: str = "", style: Style | None = None) -> Cell:
     return Cell(str(text), str(text), tone, style)
 

@@ -4,33 +4,42 @@ from typing import NamedTuple
 
 
 class Ending(NamedTuple):
+    status: int  # 0 to 3 and 99 mean what they do for SciPy's BFGS
     words: str
     message: str
 
 
 ENDINGS = {
-    "converged": Ending("converged", "The gradient norm is within the tolerance."),
+    "converged": Ending(0, "converged", "The gradient norm is within the tolerance."),
     "iteration-limit": Ending(
-        "ran out of iterations", "The iteration limit was reached. Raise max_iter, or try a restart rule."
+        1, "ran out of iterations", "The iteration limit was reached. Raise max_iter, or try a restart rule."
     ),
     "stalled": Ending(
+        2,
         "stalled",
         "Stalled: f cannot resolve further progress. The function is possibly non-smooth here, the gradient "
         "may be wrong (try qndash.check_gradient), or gtol is below what rounding allows.",
     ),
     "invalid-start": Ending(
-        "invalid start", "x0, f(x0) or the gradient at x0 is not finite. Move x0 to where all are defined."
+        3, "invalid start", "x0, f(x0) or the gradient at x0 is not finite. Move x0 to where all are defined."
     ),
     "unbounded": Ending(
+        4,
         "appears unbounded",
         "The function appears unbounded below. Check its sign, or start nearer a local minimum.",
     ),
     "not-downhill": Ending(
+        5,
         "direction not downhill",
         "The direction −Hg is not downhill, so H is not positive definite. Try on_ascent='restart'.",
     ),
-    "time-limit": Ending("ran out of time", "The time limit was reached. Raise it, or lower n."),
-    "cancelled": Ending("cancelled", "The run was stopped on request. Its x can start another."),
+    "time-limit": Ending(6, "ran out of time", "The time limit was reached. Raise it, or lower n."),
+    "memory-limit": Ending(
+        7,
+        "ran out of memory",
+        "The subspace has filled the memory limit. Restart every k iterations, or raise QNDASH_MAX_SOLVER_BYTES.",
+    ),
+    "cancelled": Ending(99, "cancelled", "The run was stopped on request. Its x can start another."),
 }
 
 

@@ -12,6 +12,11 @@ from qndash.solver.storage import Storage
 from qndash.solver.updates.algebra import Factors, effect, factorise
 from qndash.solver.updates.method import Correction, Method, Skip, Step
 
+# An update adds terms of size b/a to H₀. Beyond this factor from 1, either they or H₀ are lost in rounding,
+# so h0="auto" gives up the identity for a scaled one.
+IDENTITY_RANGE = 1e15
+HEADROOM = 1e12  # an H₀ this much larger than b/a leaves the update four digits
+
 
 class Report(NamedTuple):
     """What an update leaves for the trace."""
@@ -46,7 +51,7 @@ class InverseHessian:
         self, storage: Storage, n: int, method: Method, params: Mapping[str, Any], h0: str | float | Array
     ) -> None:
         self.storage, self.n, self.method, self.params = storage, n, method, params
-        self.scaled = isinstance(h0, str) and h0 == "scaled"
+        self.scaling = h0 if isinstance(h0, str) else "identity"
         self.initial = 1.0 if isinstance(h0, str) else h0
         self._reset(self.initial)
 
@@ -58,8 +63,11 @@ class InverseHessian:
         self.age = 0  # steps since the last restart
 
     def restart(self, gradient: Array) -> None:
-        if self.age:
-            self._reset(self.initial)
+        size = dnrm2(gradient)
+        # With H = I the slope is −‖g‖², which for such a gradient leaves no room in the range of floats.
+        self.normalised = self.scaling != "identity" and size > 1e-300 and not 1e-50 < size < 1e50
+        if self.age or self.normalised:
+            self._reset(1 / size if self.normalised else self.initial)
         self.g = self.storage.coordinates(gradient)
         self.hg = self.storage.times(self.g)
 
@@ -70,19 +78,29 @@ class InverseHessian:
         """Take in the step s = −t·Hg and the gradient at its end, with one product by H."""
         g = self.storage.coordinates(gradient)
         hg = self.storage.times(g)
+        if g.size > self.g.size:  # the subspace has grown
+            self.g, self.hg = (np.pad(old, (0, g.size - old.size)) for old in (self.g, self.hg))
         s, y, u = -t * self.hg, g - self.g, hg - self.hg
         step = Step(ddot(y, u), ddot(s, y), -t * ddot(self.g, s), t, self.n, self.log_det)
         self.g, self.hg = g, hg
         self.age += 1
         events: tuple[str, ...] = ()
-        if self.age == 1 and self.scaled and step.a > 0 and 0 < (scale := step.b / step.a) < math.inf:
+        if self.age == 1 and (scale := self._first_scale(step)):
             step, u = self._rescale(scale, step), scale * u
-            events = ("scale: H₀ multiplied by b/a",)
+            events = (f"scale: H₀ multiplied by {scale:.3g}",)
         try:
             correction = self.method.correction(step, self.params)
         except Skip as cause:
             return Report(step.b, dnrm2(u - s) / (dnrm2(s) or math.nan), {}, (*events, f"skip: {cause}"))
         return Report(step.b, self._correct(step, correction, s, u), correction.scalars, events)
+
+    def _first_scale(self, step: Step) -> float | None:
+        if self.scaling == "identity" or not step.a > 0 or not 0 < (scale := step.b / step.a) < math.inf:
+            return None
+        if self.scaling == "scaled" or self.normalised or scale > IDENTITY_RANGE:
+            return scale
+        # No further than needed: updates shrink an H that is too large much faster than they grow a small one.
+        return scale * HEADROOM if scale < 1 / IDENTITY_RANGE else None
 
     def _rescale(self, scale: float, step: Step) -> Step:
         self.storage.correct(scale, 0.0, self.g, None, False)

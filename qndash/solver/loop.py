@@ -41,7 +41,7 @@ def iterate(
         line = Line(objective, here, direction, slope, progress.step_guess(direction, slope))
         found = search(line, **settings.search_params)
         if found is None:
-            if settings.on_stall == "stop" or not H.age:
+            if settings.on_stall == "stop" or not H.age or not progress.worth_retrying():
                 raise Stop("stalled")
             H.restart(here.g)
             note("restart: the line search found no lower point")

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from qndash.registry import unknown_name
 from qndash.solver.arrays import Array, as_symmetric, as_vector
+from qndash.solver.doubts import AT_START, doubts
 from qndash.solver.endings import ENDINGS, Stop
 from qndash.solver.inverse_hessian import InverseHessian, Report
 from qndash.solver.loop import iterate
@@ -21,6 +22,7 @@ from qndash.solver.searches.line import NOISE
 from qndash.solver.settings import Settings
 from qndash.solver.storage import Storage
 from qndash.solver.storage.dense import Dense
+from qndash.solver.storage.subspace import Subspace
 from qndash.solver.trace import Trace
 from qndash.solver.updates import METHODS
 from qndash.solver.updates.method import Method
@@ -55,6 +57,7 @@ def minimize(
     record: Collection[str] = (),
     callback: Callable[..., Any] | None = None,
     cancel: Callable[[], bool] | None = None,
+    verify: bool = True,
     **settings: Any,
 ) -> OptimizeResult:
     """Minimise `fun` from `x0` by a quasi-Newton method.
@@ -64,6 +67,7 @@ def minimize(
     record: any of "spectrum", "path" and "matrices", beyond the trace that is always kept.
     callback: called after each iteration, in either of SciPy's forms. It may raise StopIteration.
     cancel: polled before each evaluation; True ends the run.
+    verify: look for a saddle, a kink or a runaway around a converged point, with up to twelve more gradients.
     settings: the fields of `Settings`. `h0` may also be a positive definite matrix.
 
     A run that cannot succeed returns its best point and its `reason`. Wrong arguments raise ValueError.
@@ -74,13 +78,24 @@ def minimize(
     method = method if isinstance(method, Method) else METHODS[method]
     chosen, h0 = _read_settings(settings, x.size)
     storage = chosen.storage_for(x.size)
-    H = InverseHessian(Dense(x.size), x.size, method, method.resolve(params), h0)
+    stored = Dense(x.size) if storage == "dense" else Subspace(x.size, chosen.max_iter)
+    H = InverseHessian(stored, x.size, method, method.resolve(params), h0)
     objective = Objective(fun, jac, x.size, interrupter(cancel, chosen.time_limit))
     trace = Trace(objective, H, [record] if isinstance(record, str) else record)
 
     with np.errstate(all="ignore"):
-        here, reason = _drive(objective, x, H, chosen, trace, _scipy_callback(callback))
+        previous, here, reason = _drive(objective, x, H, chosen, trace, _scipy_callback(callback))
         trace.measure_spectrum()
+        warnings, used = [], objective.njev
+        if reason == "converged":
+            objective.interrupt = None
+            warnings = (
+                [AT_START]
+                if not trace.nit
+                else doubts(objective, x, previous, here, chosen.gtol)
+                if verify
+                else []
+            )
     best = objective.best
     if reason != "converged" and best and best.f < here.f - NOISE * abs(here.f):
         here = best  # a line search saw it, and was cut short or went on
@@ -92,9 +107,11 @@ def minimize(
         nfev=objective.nfev,
         njev=objective.njev,
         success=reason == "converged",
-        status=list(ENDINGS).index(reason),
+        status=ENDINGS[reason].status,
         reason=reason,
-        message=ENDINGS[reason].message,
+        message=" ".join([ENDINGS[reason].message, *warnings]),
+        warnings=warnings,
+        nverify=objective.njev - used,
         nskip=trace.count("skip"),
         nrestart=trace.count("restart"),
         storage=storage,
@@ -111,8 +128,10 @@ def _drive(
     settings: Settings,
     trace: Trace,
     callback: Callable[[Point], Any] | None,
-) -> tuple[Point, str]:
+) -> tuple[Point, Point, str]:
+    """Returns the last two iterates, and why there is no next."""
     here, reason = Point(x0, math.nan, objective.undefined, math.nan), "invalid-start"
+    previous = here
     try:
         try:
             if np.isfinite(x0).all():
@@ -120,7 +139,7 @@ def _drive(
         finally:
             trace.add(here, math.nan, Report())
         for point, step, report in iterate(objective, here, H, settings, trace.note) if here.finite else ():
-            here = point
+            previous, here = here, point
             trace.add(here, step, report)
             if callback:
                 callback(here)
@@ -128,7 +147,7 @@ def _drive(
         reason = stop.reason
     except StopIteration:
         reason = "cancelled"
-    return here, reason
+    return previous, here, reason
 
 
 def _read_settings(given: dict[str, Any], n: int) -> tuple[Settings, str | float | Array]:

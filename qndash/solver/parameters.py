@@ -27,6 +27,7 @@ class Parameter:
     closed: bool = False  # whether the bounds themselves are allowed
     span: tuple[float, float] = (0.0, 1.0)  # where a slider or a sweep starts
     log: bool = False
+    whole: bool = False
     choices: tuple[str, ...] = ()
     paper_limit: float = math.inf  # from here up a value is allowed, but outside its paper's range
 
@@ -39,7 +40,8 @@ class Parameter:
         if not self.numeric:
             return " or ".join(self.choices or ("true", "false"))
         opening, closing = "[]" if self.closed else "()"
-        return f"in {opening}{self.bounds[0]:g}, {self.bounds[1]:g}{closing}".replace("inf", "∞")
+        kind = "a whole number " if self.whole else ""
+        return f"{kind}in {opening}{self.bounds[0]:g}, {self.bounds[1]:g}{closing}".replace("inf", "∞")
 
     def check(self, value: Any) -> Value:
         if value is None and self.default is None:
@@ -50,7 +52,7 @@ class Parameter:
         elif not self.numeric:
             if isinstance(value, bool):
                 return value
-        elif is_number(value) and abs(value) < 1e308:
+        elif is_number(value) and abs(value) < 1e308 and not (self.whole and value % 1):
             low, high = self.bounds
             if low < value < high or (self.closed and low <= value <= high):
                 return float(value)

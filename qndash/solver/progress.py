@@ -1,5 +1,8 @@
 """When to stop, and how long a step to try first: what a run's history says."""
 
+import math
+
+import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from qndash.solver.arrays import Array
@@ -11,6 +14,8 @@ from qndash.solver.settings import Settings
 UNBOUNDED = 1e30
 # Iterations in a row with a new low in neither f nor ‖g‖. On slopes alone, Rosenbrock's valley takes 30.
 PATIENCE = 50
+# A relative change this small, in f or in every variable, is within reach of accumulated rounding.
+STANDSTILL = 1e-12
 
 
 class Progress:
@@ -19,16 +24,27 @@ class Progress:
         size = 1 + dnrm2(start.x)
         self.floor = start.f - UNBOUNDED * (1 + abs(start.f) + start.grad_norm * size)
         self.horizon = UNBOUNDED * size
-        self.f, self.decrease = start.f, 0.0
+        self.last, self.decrease = start, 0.0
         self.lowest_f, self.lowest_grad_norm, self.idle = start.f, start.grad_norm, 0
+        self.f_at_retry = math.inf
 
     def advance(self, point: Point) -> None:
-        self.f, self.decrease = point.f, self.f - point.f
-        self.idle += 1
-        if point.f < self.lowest_f - NOISE * abs(point.f):
-            self.lowest_f, self.idle = point.f, 0
-        if point.grad_norm < self.lowest_grad_norm:
-            self.lowest_grad_norm, self.idle = point.grad_norm, 0
+        before, self.last, self.decrease = self.last, point, self.last.f - point.f
+        if point.f < self.lowest_f - NOISE * abs(point.f) or point.grad_norm < self.lowest_grad_norm:
+            self.lowest_f, self.lowest_grad_norm = (
+                min(point.f, self.lowest_f),
+                min(point.grad_norm, self.lowest_grad_norm),
+            )
+            self.idle = 0
+        else:
+            barely_moved = (np.abs(point.x - before.x) <= STANDSTILL * np.abs(point.x)).all()
+            self.idle += PATIENCE // 2 if barely_moved else 1
+
+    def worth_retrying(self) -> bool:
+        """A restart cures a stall only where H is at fault. If the last one gained nothing, H is not."""
+        gained = self.f_at_retry - self.last.f > STANDSTILL * abs(self.last.f)
+        self.f_at_retry = self.last.f
+        return gained
 
     def ending(self, point: Point, nit: int) -> str | None:
         if point.f < self.floor or dnrm2(point.x) > self.horizon:
@@ -41,6 +57,6 @@ class Progress:
 
     def step_guess(self, direction: Array, slope: float) -> float:
         """Expect the last decrease again (Nocedal and Wright, Eq. 3.60). At first, move a distance of 1."""
-        resolved = self.decrease > NOISE * abs(self.f)
+        resolved = self.decrease > NOISE * abs(self.last.f)
         guess = 2.02 * self.decrease / -slope if resolved else 1 / dnrm2(direction)
         return guess if 0 < guess < 1 else 1.0

@@ -9,12 +9,13 @@ from qndash.registry import unknown_name
 from qndash.solver.parameters import is_number
 from qndash.solver.searches import SEARCHES
 
+AUTO_DENSE = 2000  # "auto" is dense up to the papers' largest n
 CHOICES = {
     "restart": ("none", "powell"),
     "on_ascent": ("restart", "reverse", "stop"),
     "on_stall": ("restart", "stop"),
-    "h0": ("identity", "scaled"),
-    "storage": ("auto", "dense"),
+    "h0": ("auto", "identity", "scaled"),
+    "storage": ("auto", "dense", "subspace"),
 }
 
 
@@ -39,7 +40,7 @@ class Settings:
     restart: str | int = "none"  # a number k restarts every k iterations
     on_ascent: str = "restart"
     on_stall: str = "restart"
-    h0: str | float = "identity"  # a number is that multiple of the identity
+    h0: str | float = "auto"  # a number is that multiple of the identity
     storage: str = "auto"
     gtol: float = 1e-5
     max_iter: int = 5000
@@ -68,6 +69,8 @@ class Settings:
 
     def storage_for(self, n: int) -> str:
         limits.DIMENSION.check(n)
+        if self.storage == "subspace" or (self.storage == "auto" and n > AUTO_DENSE):
+            return "subspace"
         limits.DENSE_DIMENSION.check(n)
         limits.SOLVER_BYTES.check(8 * n * n)
         return "dense"

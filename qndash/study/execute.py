@@ -48,6 +48,7 @@ def _solve(task: Task, problem: Problem, cancel: Callable[[], bool] | None) -> O
         record=record,
         callback=(lambda x: true_f.append(problem.fun(x))) if noise else None,
         cancel=cancel,
+        verify=not noise,  # differences of noisy gradients say nothing
         **asdict(task.settings),
     )
     if noise:
@@ -68,7 +69,7 @@ def _judge(task: Task, problem: Problem, result: OptimizeResult) -> Run:
         "reason": reason,
         "nit": result.nit,
         "nfev": result.nfev,
-        "njev": result.njev,
+        "njev": result.njev - result.nverify,
         "f": f,
         "grad_norm": grad_norm,
         "seconds": float(trace["seconds"].iloc[-1]),
@@ -78,6 +79,7 @@ def _judge(task: Task, problem: Problem, result: OptimizeResult) -> Run:
         "skips": result.nskip,
         "restarts": result.nrestart,
         "storage": result.storage,
+        "warning": " ".join(result.warnings),
         "message": message,
     }
     return Run(row, pack(_with_iterates(result) if task.traced else trace[list(HISTORY)]))

@@ -1,6 +1,7 @@
 """A study: methods × problems × dimensions × starts, under stated settings."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Annotated, Any, NamedTuple, Self
@@ -136,6 +137,18 @@ class StudySpec(Model):
     def storage(self) -> str:
         """The one storage of the whole study."""
         return self.settings.storage_for(max(n for _, n in self._sized()))
+
+    def focused(self, instance: Instance, methods: Sequence[MethodSpec] | None = None) -> "StudySpec":
+        """The study of one instance, with the same settings and storage, and so the same counts."""
+        storage = self.storage()
+        own = replace(self.settings, storage="auto").storage_for(instance.n)
+        return StudySpec(
+            methods=tuple(methods or self.methods),
+            problems=(instance.problem.replace(n=None),),
+            dimensions=(instance.n,),
+            starts=self.starts.replace(scales=[instance.scale], seeds=[instance.seed]),
+            settings=self.settings if storage == own else replace(self.settings, storage=storage),
+        )
 
     def named_methods(self) -> list[tuple[str, str, MethodSpec]]:
         """Each entry with its key and its name, both unique."""

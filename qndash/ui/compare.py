@@ -10,6 +10,7 @@ from qndash.study.spec import StudySpec
 from qndash.study.view import View
 from qndash.ui import show
 from qndash.ui.form import Form
+from qndash.ui.jobs import follow
 
 
 def pick_baseline(form: Form, spec: StudySpec) -> str:
@@ -73,3 +74,18 @@ def inspect_iteration(form: Form, comparison: Comparison) -> None:
             show.note("x and H themselves are shown for n ≤ 6.")
     with left:
         show.table(inspector.iteration_table(run, k), titled=False)
+
+
+def check_rounding(form: Form, comparison: Comparison) -> None:
+    show.note(
+        "Both storages are the same method in exact arithmetic, so a difference between them is rounding. "
+        "From a repeating start, exact arithmetic keeps all blocks equal; a perturbed start makes n real."
+    )
+    reruns = {
+        name: follow(form, spec, traced=True, purpose=name).results()
+        for name, spec in comparison.rounding_studies().items()
+    }
+    verdict, table, chart = comparison.rounding(reruns)
+    show.lead(verdict)
+    show.table(table, titled=False)
+    show.chart(chart, titled=False)

@@ -21,7 +21,7 @@ class Form:
     spec: StudySpec
     view: View
     generation: int = 0
-    job: Job | None = None
+    jobs: dict[str, Job] = field(default_factory=dict)  # by what each is for
     methods: dict[int, MethodSpec] = field(
         default_factory=dict
     )  # the entries on the page, by a lasting number
@@ -79,8 +79,8 @@ class Form:
 def load(spec: StudySpec, view: View) -> Form:
     """Replace the state of the view's page."""
     previous: Form | None = st.session_state.get(view.page)
-    if previous and previous.job:
-        previous.job.cancel()
+    for job in previous.jobs.values() if previous else ():
+        job.cancel()
     st.session_state[view.page] = form = Form(spec, view, previous.generation + 1 if previous else 0)
     return form
 

@@ -15,30 +15,37 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
 
 
-def follow(form: Form, spec: StudySpec, traced: bool = False) -> Job:
+def follow(form: Form, spec: StudySpec, traced: bool = False, purpose: str = "main") -> Job:
     """The job for this spec. A changed spec replaces the job; its finished runs stay in the store."""
-    if form.job is None or form.job.spec != spec:
-        if form.job:
-            form.job.cancel()
-        form.job = Job(spec, store(), traced).start()
-        form.job.wait(PATIENCE)
-    _status(form, form.job)
-    return form.job
+    job = form.jobs.get(purpose)
+    if job is None or job.spec != spec:
+        if job:
+            job.cancel()
+        job = form.jobs[purpose] = Job(spec, store(), traced).start()
+        job.wait(PATIENCE)
+    _status(form, purpose, job)
+    return job
 
 
-def _status(form: Form, job: Job) -> None:
+def _forget(form: Form, purpose: str) -> None:
+    form.jobs.pop(purpose, None)
+
+
+def _status(form: Form, purpose: str, job: Job) -> None:
     with st.container():
         if job.state == "running":
-            _watch(job, job.done)
+            _watch(job, purpose, job.done)
         elif job.state != "finished":
             with st.container(horizontal=True, vertical_alignment="center"):
                 cause = f"Stopped: {job.error}" if job.error else "Cancelled."
                 st.warning(show.plain(f"{cause} {job.done:,} of {job.total:,} runs are finished and kept."))
-                st.button("Resume", type="primary", on_click=setattr, args=(form, "job", None))
+                st.button(
+                    "Resume", type="primary", key=f"resume-{purpose}", on_click=lambda: _forget(form, purpose)
+                )
 
 
 @st.fragment(run_every=0.5)
-def _watch(job: Job, drawn: int) -> None:
+def _watch(job: Job, purpose: str, drawn: int) -> None:
     if job.state != "running" or job.done > drawn:
         st.rerun()
     left = "" if job.seconds_left is None else f", about {duration(job.seconds_left)} left"
@@ -46,4 +53,4 @@ def _watch(job: Job, drawn: int) -> None:
         st.progress(
             job.done / job.total, f"{job.done:,} of {job.total:,} runs after {duration(job.elapsed)}{left}"
         )
-        st.button("Cancel", on_click=job.cancel)
+        st.button("Cancel", key=f"cancel-{purpose}", on_click=job.cancel)

@@ -17,7 +17,7 @@ def _number(form: Form, name: str, parameter: Parameter, initial: float) -> floa
         return st.number_input(label, value=initial, step=abs(initial) or 1.0, format="%g", **options)
     low, high = float(min(parameter.span[0], initial)), float(max(parameter.span[1], initial))
     width = parameter.span[1] - parameter.span[0]
-    step = 10.0 ** math.floor(math.log10(width / 20))
+    step = 1.0 if parameter.whole else 10.0 ** math.floor(math.log10(width / 20))
     return st.slider(label, low, high, initial, step, "%g", **options)
 
 
@@ -31,6 +31,7 @@ def pick_parameter(form: Form, name: str, parameter: Parameter, initial: Any) ->
         if not st.toggle(f"Fix {label}", initial is not None, help=help, **form.kept(f"{name}-fixed")):
             return None
         initial = (3 * parameter.span[0] + parameter.span[1]) / 4 if initial is None else initial
+        initial = float(round(initial)) if parameter.whole else initial
     value = _number(form, name, parameter, initial)
     if value >= parameter.paper_limit:
         st.badge(f"{label} ≥ {parameter.paper_limit:g} is outside the paper's range", color="orange")

@@ -60,7 +60,7 @@ def _pick_safeguards(form: Form, loaded: Settings) -> dict[str, Any]:
     }
     named = isinstance(loaded.h0, str)
     multiple = "a multiple of I"
-    help = "scaled: the identity, times b/a after the first step."
+    help = "scaled: the identity, times b/a after the first step. auto: the identity, unless b/a is beyond 10^±15."
     chosen["h0"] = form.select(
         "H₀", "h0", [*CHOICES["h0"], multiple], loaded.h0 if named else multiple, help=help
     )

@@ -8,8 +8,8 @@ from qndash.resources import APP_ROOT
 def settled(app, page):
     """Rerun once the page's job is over, and insist that nothing went wrong."""
     app.run()
-    if page in app.session_state and app.session_state[page].job:
-        assert app.session_state[page].job.wait(120)
+    if page in app.session_state:
+        assert all(job.wait(120) for job in app.session_state[page].jobs.values())
         app.run()
     assert not app.exception
     assert not [error.value for error in app.error]

@@ -9,7 +9,9 @@ from tests.pages.driver import errors_of, open_page, settled, text_of, widget
 def test_a_preset_passes_through_the_widgets_unchanged(place):
     app = open_page()
     widget(app, "selectbox", "Preset").set_value(place)
-    assert settled(app, "Compare").session_state["Compare"].job.spec == presets("Compare")[place].study
+    assert (
+        settled(app, "Compare").session_state["Compare"].jobs["main"].spec == presets("Compare")[place].study
+    )
 
 
 def test_a_method_can_be_entered_twice():

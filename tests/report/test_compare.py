@@ -10,6 +10,7 @@ from qndash.report.style import styles
 from qndash.report.table import html
 from qndash.report.thinning import thin
 from qndash.solver.updates import METHODS
+from qndash.study.job import Job
 from qndash.study.view import View
 from tests.builders import results_of, study
 
@@ -83,3 +84,13 @@ def test_thinning_keeps_ends_extremes_gaps_and_events(seed, length):
     kept = set(thin(y, [event]))
     assert {0, length - 1, np.nanargmin(y), np.nanargmax(y), gap - 1, gap, gap + 1, event} <= kept
     assert len(kept) < 620
+
+
+def test_the_rounding_check_blames_rounding_only_where_it_matters():
+    def verdict(problem):
+        compared = comparison(["dfp"], [problem], dimensions=[100], settings={"line_search": "davidon"})
+        reruns = {name: Job(spec, None).run() for name, spec in compared.rounding_studies().items()}
+        return compared.rounding(reruns)[0]
+
+    assert verdict("wood").startswith("Rounding decides the result of DFP")
+    assert verdict("wolfe").startswith("Not rounding")

@@ -50,11 +50,18 @@ class Dense:
         else:
             dsyrk(weight, np.array([p, q]).T, beta=1.0, c=self.upper, overwrite_c=True)
 
-    def eigenvalues(self) -> tuple[Array, Array]:
-        matrix = self.scale * self.upper
+    def enlarged(self, more: int, diagonal: float) -> "Dense":
+        larger = Dense(self.order + more)
+        larger.reset(diagonal)
+        larger.upper[: self.order, : self.order] = self.scale * self.upper
+        return larger
+
+    def eigenvalues(self, leading: int | None = None) -> tuple[Array, Array]:
+        matrix = self.scale * self.upper[:leading, :leading]
+        once = np.ones(len(matrix))
         if not np.isfinite(matrix).all():
-            return np.full(self.order, np.nan), np.ones(self.order)
-        return eigvalsh(matrix, lower=False, overwrite_a=True, check_finite=False), np.ones(self.order)
+            return np.nan * once, once
+        return eigvalsh(matrix, lower=False, overwrite_a=True, check_finite=False), once
 
     def todense(self) -> Array:
         return self.scale * (np.triu(self.upper) + np.triu(self.upper, 1).T)
