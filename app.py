@@ -40,8 +40,9 @@ with page("Compare"):
         tab, container = form.tabs(tabs + ["All functions"] * (len(comparison.instances) > 1))
         with container:
             if tab == "Definiteness":
-                show.chart(comparison.definiteness())
-                show.chart(comparison.eigenvalues())
+                show.chart(comparison.definiteness(), titled=False)
+            elif tab == "Eigenvalues":
+                show.chart(comparison.eigenvalues(), titled=False)
             elif tab == "Paths":
                 show.chart(comparison.paths(), titled=False)
             elif tab == "Inspect an iteration":

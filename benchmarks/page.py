@@ -31,6 +31,6 @@ def measure() -> Iterator[tuple[str, str]]:
             page.wait_for_function(REDRAWN, arg=f"ψ=0.5{step}")
             seconds.append(time.perf_counter() - started)
     yield (
-        "Compare, six methods, n = 100: ψ changed to all four charts redrawn",
+        "Compare, six methods, n = 100: ψ changed to every chart redrawn",
         f"median {statistics.median(seconds):.2f} s",
     )

@@ -231,10 +231,11 @@ def figure(chart: Chart) -> dict[str, Any]:
     if chart.scale:
         layout["coloraxis"] = _colour_axis(chart.scale)
     titled = any(panel.title for panel in chart.panels)
-    legend_rows = -(-sum(len(name) + 9 for name in listed) // (150 if chart.columns > 1 else 80))
+    legend_rows = -(-sum(len(name) + 9 for name in listed) // (150 if chart.columns > 1 else 95))
     layout |= {
-        "height": height + 22 * legend_rows,
-        "margin": {"l": 8, "r": 12, "t": 24 if titled else 8, "b": 8},
+        "height": height + 29 * legend_rows,
+        # Roomy enough that Plotly seldom has to widen them, which costs it a second drawing.
+        "margin": {"l": 64, "r": 12, "t": 8 + 24 * titled + 29 * legend_rows, "b": 48},
         "showlegend": bool(listed),
         "legend": {
             "orientation": "h",

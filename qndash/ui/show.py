@@ -4,6 +4,7 @@ import re
 from html import escape
 from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from qndash.report import interactive
@@ -42,7 +43,7 @@ def chart(drawn: Chart, titled: bool = True, selectable: bool = False, key: str 
         return None
     options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if selectable else {}
     event = st.plotly_chart(
-        interactive.figure(drawn),
+        go.Figure(interactive.figure(drawn), _validate=False),  # tests validate; here it would double the time
         config=interactive.CONFIG,
         key=key or "chart-" + re.sub(r"\W+", "-", drawn.title.lower()),
         alt=drawn.title,

@@ -50,7 +50,7 @@ def serving(home, **environment):
         "--server.headless=true",
     ]
     with subprocess.Popen(
-        command, cwd=APP_ROOT, env=os.environ | {"QNDASH_HOME": str(home)} | environment
+        command, cwd=APP_ROOT, stdout=subprocess.DEVNULL, env=os.environ | {"QNDASH_HOME": str(home)} | environment
     ) as process:
         try:
             wait_for_port(port, process)
