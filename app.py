@@ -19,7 +19,7 @@ with page("Compare"):
     with heading:
         st.title(show.plain(instance_name(comparison.instance)), anchor=False)
         show.lead(comparison.headline())
-        show.note(f"{spec.settings_in_words()}. {comparison.size_note()}")
+        show.note(f"{spec.settings_in_words()}. {spec.size_note()}")
 
     if comparison.runs:
         left, right = (st.container(), st.container()) if view.side_by_side else st.columns(2, gap="medium")
@@ -33,6 +33,7 @@ with page("Compare"):
 
         tabs = [
             "Definiteness",
+            "Eigenvalues",
             *["Paths"] * (comparison.instance.n == 2),
             "Inspect an iteration",
             "Is this rounding?",

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import page, robustness, speed
+from benchmarks import page, robustness, speed, studies
 
 
 def main() -> None:
     parts = {
         "speed": speed.measure,
         "robustness": lambda: robustness.measure(arguments.nist),
+        "studies": studies.measure,
         "page": page.measure,
     }
     parser = argparse.ArgumentParser(usage=__doc__)

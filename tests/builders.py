@@ -1,6 +1,7 @@
 """Short ways to make what many tests need."""
 
 import numpy as np
+import pandas as pd
 
 import qndash
 from qndash.study.job import Job
@@ -22,3 +23,14 @@ def study(methods=("bfgs", "sr1"), problems=("rosenbrock",), **more):
 
 def results_of(*args, traced=False, **more):
     return Job(study(*args, **more), None, traced).run()
+
+
+def table_of(**costs):
+    """A results table from each method's costs on the problems p0, p1, …. None is a failure."""
+    rows = [
+        {"problem": f"p{place}", "n": 3, "start": "standard", "method": method, "success": cost is not None}
+        | {"nit": cost or 0, "nfev": cost or 0, "f": 0.0, "grad_norm": 1e-6, "reason": "", "warning": ""}
+        for method, own in costs.items()
+        for place, cost in enumerate(own)
+    ]
+    return pd.DataFrame(rows)

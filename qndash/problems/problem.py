@@ -60,6 +60,7 @@ class Family:
     minimiser: Pattern | None = None
     note: str = ""
     parameters: tuple[Parameter, ...] = ()
+    version: str = ""  # of a definition from outside qndash, so that stored runs follow its changes
 
     @property
     def starts(self) -> dict[str, Pattern]:

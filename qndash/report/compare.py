@@ -67,12 +67,6 @@ class Comparison:
                 concerned.setdefault(remark, []).append(run.method)
         return [f"{listed(names)}: {remark}" for remark, names in concerned.items()]
 
-    def size_note(self) -> str:
-        dimensions, problem = self.results.spec.dimensions, self.instance.problem
-        if not dimensions or problem.n or self.instance.n in dimensions:
-            return ""
-        return f"{problem.name} does not come in the size asked for, so n = {self.instance.n:,} is used."
-
     def convergence(self) -> Chart:
         view = self.view
         return traces.convergence(self.runs, self.styles, view.measure, view.against, view.side_by_side)

@@ -87,7 +87,7 @@ def papers_table(
     pairs, methods = paired(table, baseline), list(table["method"].unique())
     costs = tuple(cost for cost in costs if table[cost].notna().any()) or costs[:1]
     tones = {cost: _tones(pairs, cost) for cost in costs}
-    lead = INSTANCE if table["start"].nunique() > 1 else INSTANCE[:2]
+    lead = INSTANCE if table.duplicated(["problem", "n", "method"]).any() else INSTANCE[:2]
     grid: dict[tuple[Any, ...], dict[str, list[Cell]]] = {}
     for i, run in enumerate(pairs.itertuples()):
         cells = [cost_cell(getattr(run, cost), cost, tones[cost][i]) for cost in costs]

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from plotly.colors import sample_colorscale
 
-from qndash.solver.updates import METHODS
-from qndash.study.entries import MethodSpec
+from qndash.study.entries import MethodSpec, method_ids
 from qndash.study.spec import StudySpec
 
 # Okabe and Ito's colours without black and yellow, then Paul Tol's olive, purple and indigo, lightened.
@@ -41,7 +40,7 @@ def style_at(place: int, twin: int = 0) -> Style:
 
 
 def entry_styles(entries: Iterable[MethodSpec]) -> list[Style]:
-    places = {method_id: place for place, method_id in enumerate(METHODS.ids())}
+    places = {method_id: place for place, method_id in enumerate(method_ids())}
     twins: Counter[str] = Counter()
     found = []
     for entry in entries:

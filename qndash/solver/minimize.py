@@ -58,6 +58,7 @@ def minimize(
     callback: Callable[..., Any] | None = None,
     cancel: Callable[[], bool] | None = None,
     verify: bool = True,
+    clock: Callable[[], float] = time.perf_counter,
     **settings: Any,
 ) -> OptimizeResult:
     """Minimise `fun` from `x0` by a quasi-Newton method.
@@ -68,6 +69,7 @@ def minimize(
     callback: called after each iteration, in either of SciPy's forms. It may raise StopIteration.
     cancel: polled before each evaluation; True ends the run.
     verify: look for a saddle, a kink or a runaway around a converged point, with up to twelve more gradients.
+    clock: what the trace's seconds are read from.
     settings: the fields of `Settings`. `h0` may also be a positive definite matrix.
 
     A run that cannot succeed returns its best point and its `reason`. Wrong arguments raise ValueError.
@@ -81,7 +83,7 @@ def minimize(
     stored = Dense(x.size) if storage == "dense" else Subspace(x.size, chosen.max_iter)
     H = InverseHessian(stored, x.size, method, method.resolve(params), h0)
     objective = Objective(fun, jac, x.size, interrupter(cancel, chosen.time_limit))
-    trace = Trace(objective, H, [record] if isinstance(record, str) else record)
+    trace = Trace(objective, H, [record] if isinstance(record, str) else record, clock)
 
     with np.errstate(all="ignore"):
         previous, here, reason = _drive(objective, x, H, chosen, trace, _scipy_callback(callback))

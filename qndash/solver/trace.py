@@ -1,8 +1,7 @@
 """The record of a run. Row k describes iterate k, the step that led to it, and H as that step left it."""
 
 import math
-import time
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -27,7 +26,13 @@ SPECTRUM_ALWAYS, SPECTRUM_DOUBLING, SPECTRUM_NEVER = 50, 1000, 2000
 
 
 class Trace:
-    def __init__(self, objective: Objective, inverse: InverseHessian, record: Collection[str]) -> None:
+    def __init__(
+        self,
+        objective: Objective,
+        inverse: InverseHessian,
+        record: Collection[str],
+        clock: Callable[[], float],
+    ) -> None:
         for name in record:
             if name not in EXTRAS:
                 raise unknown_name("thing to record", name, EXTRAS)
@@ -40,14 +45,14 @@ class Trace:
         self.matrices: list[Array] = []
         self._next_spectrum = 0
         self._seen_indefinite = False
-        self._started = time.perf_counter()
+        self.clock, self._started = clock, clock()
 
     @property
     def nit(self) -> int:
         return max(len(self.rows) - 1, 0)
 
     def add(self, point: Point, step: float, report: Report) -> None:
-        counts, inverse, now = self.objective, self.inverse, time.perf_counter()
+        counts, inverse, now = self.objective, self.inverse, self.clock()
         self.rows.append(
             (
                 *(point.f, point.grad_norm, step, counts.nfev, counts.njev, now - self._started),
@@ -59,7 +64,7 @@ class Trace:
             self.note(event)
         if self.record:
             self._add_extras(point)
-            self._started += time.perf_counter() - now  # measuring is not part of the method's time
+            self._started += self.clock() - now  # measuring is not part of the method's time
 
     def note(self, event: str) -> None:
         self.events.setdefault(self.nit, []).append(event)

@@ -6,13 +6,15 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from qndash.problems import PROBLEMS
+from qndash.problems import family_named
 from qndash.problems.problem import Family, Problem, fill
+from qndash.registry import unknown_name
 from qndash.solver.minimize import SETTING_NAMES
 from qndash.solver.parameters import Parameter, resolve
 from qndash.solver.updates import METHODS
 from qndash.solver.updates.method import Method
 from qndash.study.model import Model, known_keys
+from qndash.study.references import REFERENCES, Reference
 
 Label = Annotated[str, Field(min_length=1, max_length=120)]
 
@@ -35,6 +37,32 @@ def _lower_keys(params: Any) -> Any:
     )
 
 
+def parse_entry(text: str) -> dict[str, Any]:
+    """An id with any parameters after it, as in a results table: psi-sr1(psi=0.8)."""
+    id, _, listed = text.strip().partition("(")
+    params: dict[str, Any] = {}
+    for pair in filter(str.strip, listed.removesuffix(")").split(",")):
+        name, equals, value = (part.strip().lower() for part in pair.partition("="))
+        if not equals:
+            raise ValueError(f"In {text[:60]!r}, write each parameter as name=value.")
+        try:
+            params[name] = float(value)
+        except ValueError:
+            params[name] = {"true": True, "false": False}.get(value, value)
+    return {"id": id.strip(), "params": params}
+
+
+def method_ids() -> list[str]:
+    return [*METHODS.ids(), *REFERENCES]
+
+
+def _method_named(name: Any) -> Method | Reference:
+    id = str(name).strip().lower()
+    if id not in REFERENCES and id not in METHODS:
+        raise unknown_name("method", name, method_ids())
+    return REFERENCES.get(id) or METHODS[id]
+
+
 class Entry(Model):
     id: str
     params: dict[str, Any] = Field(default_factory=dict)
@@ -42,7 +70,7 @@ class Entry(Model):
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:
-        return {"id": data} if isinstance(data, str) else data
+        return parse_entry(data) if isinstance(data, str) else data
 
 
 class MethodSpec(Entry):
@@ -50,7 +78,7 @@ class MethodSpec(Entry):
 
     @classmethod
     def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
-        method = METHODS[data.get("id", "")]
+        method = _method_named(data.get("id", ""))
         if isinstance(data.get("settings"), dict):
             data["settings"] = known_keys(data["settings"], SETTING_NAMES, "setting")
             if "storage" in data["settings"]:
@@ -58,8 +86,8 @@ class MethodSpec(Entry):
         return data | {"id": method.id, "params": method.resolve(_lower_keys(data.get("params")))}
 
     @property
-    def definition(self) -> Method:
-        return METHODS[self.id]
+    def definition(self) -> Method | Reference:
+        return _method_named(self.id)
 
     def overrides(self) -> list[str]:
         flat = {**self.settings, **self.settings.get("search_params", {})}
@@ -90,13 +118,13 @@ class ProblemSpec(Entry):
 
     @classmethod
     def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
-        family = PROBLEMS[data.get("id", "")]
+        family = family_named(data.get("id", ""))
         params = resolve(family.id, family.parameters, _lower_keys(data.get("params")))
         return data | {"id": family.id, "params": params, "start": family.start_named(data.get("start"))}
 
     @property
     def definition(self) -> Family:
-        return PROBLEMS[self.id]
+        return family_named(self.id)
 
     def _details(self) -> list[str]:
         return [
@@ -134,4 +162,4 @@ class ProblemSpec(Entry):
     @property
     def build_key(self) -> str:
         """All that decides what `build` returns."""
-        return self.model_dump_json(exclude={"label", "n"})
+        return self.model_dump_json(exclude={"label", "n"}) + self.definition.version

@@ -14,7 +14,8 @@ from qndash.problems.problem import Problem
 from qndash.problems.variations import noisy
 from qndash.solver.minimize import minimize
 from qndash.study.plan import Task
-from qndash.study.run import HISTORY, Run, pack
+from qndash.study.references import Reference, run_reference
+from qndash.study.run import CLOCK, HISTORY, Run, pack
 
 SMALL = 6  # up to this n, a full trace also holds x and H
 
@@ -37,6 +38,8 @@ def execute(task: Task, cancel: Callable[[], bool] | None = None) -> Run:
 def _solve(task: Task, problem: Problem, cancel: Callable[[], bool] | None) -> OptimizeResult:
     noise = task.instance.noise
     seen = noisy(problem, noise, task.instance.seed) if noise else problem
+    if isinstance(task.method.definition, Reference):
+        return run_reference(task.method.definition, problem, seen, task.settings, cancel)
     true_f = [problem.fun(problem.x0)]
     record = ("spectrum", "path", "matrices")[: 3 if problem.n <= SMALL else 1] if task.traced else ()
     result = minimize(
@@ -48,6 +51,7 @@ def _solve(task: Task, problem: Problem, cancel: Callable[[], bool] | None) -> O
         record=record,
         callback=(lambda x: true_f.append(problem.fun(x))) if noise else None,
         cancel=cancel,
+        clock=CLOCK,
         verify=not noise,  # differences of noisy gradients say nothing
         **asdict(task.settings),
     )
@@ -69,19 +73,19 @@ def _judge(task: Task, problem: Problem, result: OptimizeResult) -> Run:
         "reason": reason,
         "nit": result.nit,
         "nfev": result.nfev,
-        "njev": result.njev - result.nverify,
+        "njev": result.njev - result.get("nverify", 0),
         "f": f,
         "grad_norm": grad_norm,
         "seconds": float(trace["seconds"].iloc[-1]),
         "f0": float(trace["f"].iloc[0]),
         "f_min": problem.f_min,
-        "indefinite": int(((trace["negative_eigenvalues"] > 0) | (trace["det_sign"] == 0)).sum()),
-        "skips": result.nskip,
-        "restarts": result.nrestart,
         "storage": result.storage,
         "warning": " ".join(result.warnings),
         "message": message,
     }
+    if "det_sign" in trace:
+        lost = (trace["negative_eigenvalues"].to_numpy() > 0) | (trace["det_sign"].to_numpy() == 0)
+        row |= {"indefinite": int(lost.sum()), "skips": result.nskip, "restarts": result.nrestart}
     return Run(row, pack(_with_iterates(result) if task.traced else trace[list(HISTORY)]))
 
 

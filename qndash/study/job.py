@@ -4,26 +4,37 @@ import math
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from qndash.study.execute import execute
 from qndash.study.plan import Task, plan
 from qndash.study.results import Results
 from qndash.study.run import Run
 from qndash.study.spec import StudySpec
 from qndash.study.store import Store
+from qndash.study.workers import in_local_processes, in_this_process, on_dask
 
 NOT_KEPT = ("error", "crashed")  # their causes can be mended without changing the run's key
 
 
 class Job:
-    """With a `budget` in seconds, the job pauses once it has used it. Its finished runs are kept."""
+    """With a `budget` in seconds, the job pauses once it has used it. Its finished runs are kept.
+
+    Runs go to a Dask `scheduler` if one is given, or else to `workers` processes; with 0, to this one.
+    """
 
     def __init__(
-        self, spec: StudySpec, store: Store | None, traced: bool = False, budget: float = math.inf
+        self,
+        spec: StudySpec,
+        store: Store | None,
+        traced: bool = False,
+        budget: float = math.inf,
+        workers: int = 0,
+        scheduler: str | None = None,
     ) -> None:
         self.spec, self.store, self.budget = spec, store, budget
+        self.workers, self.scheduler = workers, scheduler
         self.tasks = plan(spec, traced)
         self.error: str | None = None
         self.computed = 0
@@ -86,9 +97,9 @@ class Job:
         finally:
             self._ended.set()
 
-    def run(self) -> Results:
+    def run(self, on_progress: Callable[[], Any] = lambda: None) -> Results:
         try:
-            self._compute()
+            self._compute(on_progress)
         finally:
             self._ended.set()
         return self.results()
@@ -96,15 +107,20 @@ class Job:
     def _should_stop(self) -> bool:
         return self._cancelled.is_set() or time.monotonic() - self._started > self.budget
 
-    def _compute(self) -> None:
+    def _compute(self, on_progress: Callable[[], Any] = lambda: None) -> None:
         waiting = [self.tasks[places[0]] for places in self._places.values() if places[0] not in self._runs]
-        if not waiting:
+        if not waiting or self._should_stop():
             return
-        with threadpool_limits(1):
-            for task in waiting:
-                if self._should_stop():
-                    break
-                self._finish(task, execute(task, self._should_stop))
+        if self.scheduler:
+            finished = on_dask(waiting, self._should_stop, self.scheduler)
+        elif self.workers:
+            finished = in_local_processes(waiting, self._should_stop, self.workers)
+        else:
+            finished = in_this_process(waiting, self._should_stop)
+        with closing(finished):
+            for task, run in finished:
+                self._finish(task, run)
+                on_progress()
         if self.store:
             self.store.trim()
 

@@ -22,6 +22,7 @@ DECIDING_CODE = (
     "study/entries.py",
     "study/spec.py",
     "study/execute.py",
+    "study/references.py",
 )
 
 
@@ -50,12 +51,13 @@ def plan(spec: StudySpec, traced: bool = False) -> list[Task]:
     for key, name, method in spec.named_methods():
         settings = overridden(common, method.settings)
         text = method.model_dump_json(exclude={"label", "settings"}) + json.dumps(asdict(settings))
+        text += method.definition.version
         methods.append((method, settings, text, {"method": key, "method_name": name}))
     tasks = []
     for instance in spec.instances():
         shared = f"{code_version()} {traced} {instance.problem.build_key} {instance[1:]}"
         names = dict(zip(("problem", "n", "start"), instance.identity, strict=True))
-        names |= {"problem_name": instance.problem.name, "family": instance.problem.id}
+        names |= {"problem_name": instance.problem.name}
         for method, settings, text, method_names in methods:
             key = hashlib.sha256((shared + text).encode()).hexdigest()[:32]
             tasks.append(Task(key, method, instance, settings, traced, names | method_names))

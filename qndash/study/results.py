@@ -24,7 +24,7 @@ NUMBERS = [
 ]
 COLUMNS = [
     *(*INSTANCE, "method", "success", "reason", *NUMBERS),
-    *("storage", "warning", "message", "problem_name", "method_name", "family"),
+    *("storage", "warning", "message", "problem_name", "method_name"),
 ]
 COUNTS = ["nit", "nfev", "njev", "indefinite", "skips", "restarts"]
 
@@ -48,8 +48,12 @@ class Results:
 
     def method_name(self, key: str | None) -> str:
         """The display name for a key, or the first method's where the key is not in this study."""
-        names = {method_key: name for method_key, name, _ in self.spec.named_methods()}
+        names = self.spec.method_names()
         return names.get(key or "", next(iter(names.values())))
+
+    def instance_of(self, place: int) -> Instance:
+        identity = tuple(self.runs[place].row[name] for name in INSTANCE)
+        return next(instance for instance in self.spec.instances() if instance.identity == identity)
 
     def on(self, instance: Instance) -> list[Run]:
         identity = instance.identity

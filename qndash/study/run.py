@@ -1,6 +1,8 @@
 """A finished run: its row of the results table, and its trace."""
 
 import json
+import sys
+import time
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +13,9 @@ import pandas as pd
 from qndash.solver.arrays import Array
 
 HISTORY = ("f", "nfev", "njev", "seconds")  # what every run keeps, for profiles and convergence curves
+# A study's seconds are processor time, which other work on the machine does not inflate. Windows counts it
+# too coarsely for short runs.
+CLOCK = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 def pack(trace: pd.DataFrame) -> bytes:

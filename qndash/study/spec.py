@@ -16,6 +16,7 @@ from qndash.solver.searches import SEARCHES
 from qndash.solver.settings import Settings
 from qndash.study.entries import MethodSpec, ProblemSpec, shown
 from qndash.study.model import Model, known_keys
+from qndash.study.suites import expanded
 
 SPEC_VERSION = 1
 
@@ -87,6 +88,19 @@ class StudySpec(Model):
     settings: Settings = Field(default_factory=Settings)
 
     @classmethod
+    def shorthand(cls, data: Any) -> Any:
+        """Settings may also stand at the top level."""
+        if not isinstance(data, dict):
+            return data
+        data = known_keys(data, [*cls.model_fields, *SETTING_NAMES])
+        loose = {name: data.pop(name) for name in SETTING_NAMES if name in data}
+        if isinstance(settings := data.get("settings", {}), dict) and (
+            twice := loose.keys() & settings.keys()
+        ):
+            raise ValueError(f"The setting {min(twice)!r} is given twice.")
+        return data | {"settings": settings | loose} if loose and isinstance(settings, dict) else data
+
+    @classmethod
     def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
         if data.get("version", SPEC_VERSION) != SPEC_VERSION:
             raise ValueError(f"This study has format version {data['version']}: it needs a newer qndash.")
@@ -95,6 +109,8 @@ class StudySpec(Model):
                 data[name] = [data[name]]
             if isinstance(data.get(name), list | tuple):
                 limits.RUNS.check(len(data[name]))
+        if isinstance(data.get("problems"), list | tuple):
+            data["problems"] = expanded(data["problems"])
         return data
 
     @field_validator("settings", mode="before")
@@ -160,6 +176,27 @@ class StudySpec(Model):
             return text if seen[role, text] == 1 else f"{text} #{seen[role, text]}"
 
         return [(unique(0, entry.key), unique(1, entry.name(twins)), entry) for entry in self.methods]
+
+    def method_names(self) -> dict[str, str]:
+        return {key: name for key, name, _ in self.named_methods()}
+
+    def run_count(self) -> int:
+        return len(self.methods) * len(self.instances())
+
+    def size_in_words(self) -> str:
+        methods, problems = len(self.methods), len(self.instances())
+        return f"{methods:,} method{'s' * (methods > 1)} on {problems:,} problem{'s' * (problems > 1)}"
+
+    def size_note(self) -> str:
+        """Says where a problem is not run at the size asked for."""
+        changed: dict[str, list[str]] = {}
+        for problem in self.problems:
+            for asked in self.dimensions if problem.n is None else (problem.n,):
+                if (used := problem.size(asked)) != asked:
+                    changed.setdefault(problem.name, []).append(f"{used:,} for {asked:,}")
+        notes = [f"{name} n = {', '.join(sizes)}" for name, sizes in changed.items()]
+        more = f"; and {len(notes) - 3} more" if len(notes) > 3 else ""
+        return f"The nearest sizes that fit are used: {'; '.join(notes[:3])}{more}." if notes else ""
 
     def settings_in_words(self) -> str:
         settings, search = self.settings, SEARCHES[self.settings.line_search]

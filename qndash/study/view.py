@@ -8,10 +8,14 @@ from qndash.study.model import Model
 
 
 class View(Model):
-    page: Literal["Compare"] = "Compare"
+    page: Literal["Compare", "Benchmark"] = "Compare"
     tab: str | None = None
     baseline: str | None = None  # a method's key; by default the first
     instance: Annotated[int, Field(ge=0)] = 0
     measure: Literal["gap", "grad_norm"] = "gap"
     against: Literal["nit", "nfev", "seconds"] = "nit"
     side_by_side: bool = False
+    cost: Literal["nit", "nfev", "seconds"] = "nfev"
+    accuracy: Annotated[float, Field(gt=0, lt=1)] | None = None
+    failures: Literal["pairwise", "common", "penalty"] = "pairwise"
+    left_out: tuple[str, ...] = ()

@@ -1,5 +1,7 @@
 """The parts of the Compare page."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from qndash.report import inspector
@@ -9,12 +11,17 @@ from qndash.report.traces import MEASURES, having, name_of
 from qndash.study.spec import StudySpec
 from qndash.study.view import View
 from qndash.ui import show
-from qndash.ui.form import Form
+from qndash.ui.form import Form, load
 from qndash.ui.jobs import follow
+from qndash.ui.shell import PAGES
 
 
-def pick_baseline(form: Form, spec: StudySpec) -> str:
-    names = {key: name for key, name, _ in spec.named_methods()}
+def open_in_compare(spec: StudySpec, baseline: str | None = None) -> None:
+    load(spec, View(baseline=baseline))
+    st.switch_page(PAGES["Compare"])
+
+
+def pick_baseline(form: Form, names: Mapping[str, str]) -> str:
     # Chosen by place, so that the choice survives a change of that method's parameters.
     keys = list(names)
     place = form.select(
@@ -50,7 +57,7 @@ def pick_view(form: Form, spec: StudySpec) -> View:
             ),
             against=form.switch("Against what", "against", COST_NAMES),
             side_by_side=form.switch("Layout", "side_by_side", {False: "overlaid", True: "side by side"}),
-            baseline=pick_baseline(form, spec),
+            baseline=pick_baseline(form, spec.method_names()),
         )
 
 

@@ -6,8 +6,7 @@ import streamlit as st
 
 from qndash.report.style import entry_styles
 from qndash.report.table import swatch
-from qndash.solver.updates import METHODS
-from qndash.study.entries import MethodSpec
+from qndash.study.entries import MethodSpec, method_ids
 from qndash.ui import show
 from qndash.ui.form import Form
 from qndash.ui.parameters import pick_parameters
@@ -25,7 +24,7 @@ def _remove(form: Form, number: int) -> None:
 
 
 def pick_methods(form: Form) -> list[MethodSpec]:
-    offered = {method.id: MethodSpec(id=method.id) for method in METHODS}
+    offered = {id: MethodSpec(id=id) for id in method_ids()}
     loaded = list(dict.fromkeys(entry.id for entry in form.spec.methods))
     chosen = st.multiselect(
         "Methods", list(offered), loaded, lambda id: offered[id].name(), wrap=True, **form.kept("methods")
@@ -39,7 +38,7 @@ def pick_methods(form: Form) -> list[MethodSpec]:
     for (number, entry), style in zip(form.methods.items(), entry_styles(form.methods.values()), strict=True):
         parameters = entry.definition.parameters
         twinned = sum(other.id == entry.id for other in form.methods.values()) > 1
-        if parameters or twinned:
+        if parameters or twinned or entry.settings:
             with st.container(border=True, key=f"card-{number}"):
                 heading = st.container(horizontal=True, vertical_alignment="center", gap="xxsmall")
                 name = escape(entry.label or entry.definition.name)

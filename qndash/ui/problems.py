@@ -8,6 +8,7 @@ import streamlit as st
 from qndash.problems import PROBLEMS
 from qndash.study.entries import ProblemSpec
 from qndash.study.spec import Starts
+from qndash.study.suites import suite_problems, suites
 from qndash.study.typed import parse_numbers, parse_whole_numbers
 from qndash.ui import show
 from qndash.ui.form import Form
@@ -16,27 +17,43 @@ from qndash.ui.parameters import pick_parameters
 DETAILED = 6  # up to this many functions, each gets its own start and parameters
 
 
-def _offered(form: Form) -> dict[str, ProblemSpec]:
-    """By a label: the loaded study's own entries, then the rest of the catalogue."""
-    offered: dict[str, ProblemSpec] = {}
-    for entry in form.spec.problems:
-        label = entry.name + (
-            ""
-            if entry.n is None or entry.definition.sizes[0] == entry.definition.sizes[1]
-            else f", n = {entry.n}"
-        )
+def _loaded_suite(problems: Sequence[ProblemSpec]) -> str | None:
+    """The longest suite with which the list begins."""
+    found = []
+    for id in suites():
+        if id.startswith("cutest") == problems[0].id.startswith("cutest"):
+            members = suite_problems(id)
+            found += [(len(members), id)] * (tuple(problems[: len(members)]) == members)
+    return max(found)[1] if found else None
+
+
+def _offered(form: Form, many: bool) -> tuple[dict[str, ProblemSpec | str], list[str]]:
+    """Problems and suites by their labels, and the labels that make up the loaded study."""
+    offered: dict[str, ProblemSpec | str] = {}
+    rest = form.spec.problems
+    while rest:
+        if suite := _loaded_suite(rest):
+            offered[f"Suite: {suites()[suite].name}"], rest = suite, rest[len(suite_problems(suite)) :]
+            continue
+        entry, rest = rest[0], rest[1:]
+        label = entry.name + ("" if entry.n is None else f", n = {entry.n}")
         while label in offered:
             label += f", {entry.start_name}"
         offered[label] = entry
+    loaded = list(offered)
+    for id in suites() if many else ():
+        offered.setdefault(f"Suite: {suites()[id].name}", id)
     for family in PROBLEMS:
         offered.setdefault(family.name, ProblemSpec(id=family.id))
-    return offered
+    return offered, loaded
 
 
-def pick_functions(form: Form) -> dict[str, ProblemSpec]:
-    offered = _offered(form)
-    loaded = list(offered)[: len(form.spec.problems)]
-    chosen = st.multiselect("Functions", list(offered), loaded, wrap=True, **form.kept("problems"))
+def pick_functions(form: Form, many: bool) -> dict[str, ProblemSpec | str]:
+    offered, loaded = _offered(form, many)
+    label = "Functions and suites" if many else "Functions"
+    chosen = st.multiselect(
+        label, list(offered), loaded, wrap=True, select_all=False, **form.kept("problems")
+    )
     return {label: offered[label] for label in chosen}
 
 
@@ -96,12 +113,15 @@ def _pick_details(form: Form, label: str, entry: ProblemSpec) -> ProblemSpec:
 
 
 def pick_starts(
-    form: Form, functions: dict[str, ProblemSpec], many: bool = False
-) -> tuple[list[ProblemSpec], Starts]:
+    form: Form, functions: dict[str, ProblemSpec | str], many: bool = False
+) -> tuple[list[ProblemSpec | str], Starts]:
     loaded = form.spec.starts
     problems = list(functions.values())
     if len(functions) <= DETAILED:
-        problems = [_pick_details(form, label, entry) for label, entry in functions.items()]
+        problems = [
+            entry if isinstance(entry, str) else _pick_details(form, label, entry)
+            for label, entry in functions.items()
+        ]
     plural = "s" if many else ""
     scales = typed_list(
         form,

@@ -16,6 +16,7 @@ from qndash.ui.show import plain
 # Links of our own: st.navigation is skipped when a deep link is the first request that a server sees.
 PAGES = {
     "Compare": "app.py",
+    "Benchmark": "pages/Benchmark.py",
     "Methods": "pages/Methods.py",
 }
 

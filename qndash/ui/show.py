@@ -35,15 +35,23 @@ def note(text: str) -> None:
     _paragraph("note", text)
 
 
-def chart(drawn: Chart, titled: bool = True, selectable: bool = False, key: str | None = None) -> int | None:
+def chart(
+    drawn: Chart,
+    titled: bool = True,
+    selectable: bool = False,
+    key: str | None = None,
+    empty: str = "Nothing to draw for these runs.",
+) -> int | None:
     """Returns the id of the clicked point, if the chart is selectable and one was clicked."""
     title(drawn.title if titled else "")
     if not any(panel.marks for panel in drawn.panels):
-        note("Nothing to draw for these runs.")
+        note(empty)
         return None
     options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if selectable else {}
     event = st.plotly_chart(
-        go.Figure(interactive.figure(drawn), _validate=False),  # tests validate; here it would double the time
+        go.Figure(
+            interactive.figure(drawn), _validate=False
+        ),  # tests validate; here it would double the time
         config=interactive.CONFIG,
         key=key or "chart-" + re.sub(r"\W+", "-", drawn.title.lower()),
         alt=drawn.title,

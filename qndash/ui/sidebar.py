@@ -15,7 +15,7 @@ def pick_study(form: Form, many: bool = False) -> StudySpec:
     with st.sidebar:
         top = st.container()
         try:
-            functions = pick_functions(form)
+            functions = pick_functions(form, many)
             dimensions = pick_dimensions(form, many)
             with st.expander("Starts" if many else "Start"):
                 problems, starts = pick_starts(form, functions, many)

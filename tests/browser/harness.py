@@ -50,7 +50,10 @@ def serving(home, **environment):
         "--server.headless=true",
     ]
     with subprocess.Popen(
-        command, cwd=APP_ROOT, stdout=subprocess.DEVNULL, env=os.environ | {"QNDASH_HOME": str(home)} | environment
+        command,
+        cwd=APP_ROOT,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {"QNDASH_HOME": str(home)} | environment,
     ) as process:
         try:
             wait_for_port(port, process)
@@ -82,3 +85,8 @@ def enter(page, label, text):
 
 def row_of(page, text):
     return page.locator(".qn-table tr", has_text=text).first
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)

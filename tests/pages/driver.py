@@ -3,6 +3,8 @@
 from streamlit.testing.v1 import AppTest
 
 from qndash.resources import APP_ROOT
+from qndash.study.view import View
+from qndash.ui.form import Form
 
 
 def settled(app, page):
@@ -16,11 +18,20 @@ def settled(app, page):
     return app
 
 
-def open_page(page="Compare"):
+def open_page(page="Compare", spec=None, **view):
     app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120).run()
+    if spec:
+        app.session_state[page] = Form(spec, View(page=page, **view), generation=1)
     if page != "Compare":
         app.switch_page(f"pages/{page}.py")
     return settled(app, page)
+
+
+def open_tab(app, page, name):
+    form = app.session_state[page]
+    form.view, form.generation = form.view.replace(tab=name), form.generation + 1
+    assert settled(app, page).session_state[form.key("open-tab")] == name
+    return app
 
 
 def widget(app, kind, label):

@@ -2,7 +2,8 @@ import pytest
 
 from qndash.solver.updates import METHODS
 from qndash.study.presets import presets
-from tests.pages.driver import errors_of, open_page, settled, text_of, widget
+from tests.builders import study
+from tests.pages.driver import errors_of, open_page, open_tab, settled, text_of, widget
 
 
 @pytest.mark.parametrize("place", range(len(presets("Compare"))))
@@ -31,9 +32,23 @@ def test_bad_input_is_explained_and_nothing_is_lost():
     widget(app, "number_input", "Dimension n").set_value(5)
     text = text_of(settled(app, "Compare"))
     assert "ψ=1.5" in text
-    assert "n = 4 is used" in text
+    assert "n = 4 for 5" in text
 
 
 def test_the_methods_page_has_every_formula():
     formulas = " ".join(element.value for element in open_page("Methods").latex)
     assert all(method.latex in formulas for method in METHODS)
+
+
+@pytest.mark.parametrize("methods", [["msr1", "scipy-cg"], ["scipy-cg"]])
+def test_every_tab_draws(methods):
+    app = open_page("Compare", study(methods, ["rosenbrock", "beale"]))
+    for tab in (
+        "Definiteness",
+        "Eigenvalues",
+        "Paths",
+        "Inspect an iteration",
+        "Is this rounding?",
+        "All functions",
+    ):
+        assert "Converged" in text_of(open_tab(app, "Compare", tab))

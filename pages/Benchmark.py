@@ -1,0 +1,23 @@
+"""Benchmark: many methods on many problems."""
+
+import streamlit as st
+
+from qndash.report.benchmark import Benchmark
+from qndash.ui import show
+from qndash.ui.benchmark import pick_view, read_benchmark
+from qndash.ui.form import form_of
+from qndash.ui.jobs import run_on_request
+from qndash.ui.shell import page
+from qndash.ui.sidebar import pick_study
+
+with page("Benchmark"):
+    form = form_of("Benchmark")
+    wanted = pick_study(form, many=True)
+    heading = st.container()
+    results = run_on_request(form, wanted).results()
+    benchmark = Benchmark.of(results, pick_view(form, results.spec.method_names()))
+    with heading:
+        st.title(results.spec.size_in_words(), anchor=False)
+        show.lead(benchmark.headline())
+        show.note(f"{results.spec.settings_in_words()}. {results.spec.size_note()}")
+    read_benchmark(form, benchmark, results)

@@ -1,0 +1,3 @@
+from qndash.cli import cli
+
+cli(prog_name="qndash")

@@ -1,0 +1,72 @@
+"""Performance (Dolan and Moré), data (Moré and Wild) and log-ratio (Morales) profiles.
+
+All start from a cost matrix: a row a problem, a column a method, infinite where unsolved. A problem that
+nobody solved stays in it.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qndash.analysis.pairs import COST_FLOORS, different_minima
+from qndash.study.results import INSTANCE
+
+
+def _by_instance(table: pd.DataFrame, values: pd.Series) -> Any:
+    return values.groupby([table[name] for name in INSTANCE], sort=False)
+
+
+def costs_to_converge(table: pd.DataFrame, cost: str) -> pd.Series:
+    """A run that converged above the lowest minimum found has not solved its problem."""
+    lowest = _by_instance(table, table["f"].where(table["success"])).transform("min")
+    its_gradient = _by_instance(table, table["grad_norm"].where(table["f"] == lowest)).transform("max")
+    solved = table["success"] & ~different_minima(table["f"], table["grad_norm"], lowest, its_gradient)
+    return table[cost].where(solved, np.inf)
+
+
+def costs_to_accuracy(
+    table: pd.DataFrame, histories: Sequence[Mapping[str, Any]], cost: str, accuracy: float
+) -> pd.Series:
+    """The cost of first reaching f ≤ f_L + τ(f(x₀) − f_L), f_L being the lowest value in any of these runs."""
+    reached = pd.Series([np.fmin.reduce(history["f"], initial=np.inf) for history in histories], table.index)
+    lowest = _by_instance(table, reached).transform("min")
+    costs = np.full(len(table), np.inf)
+    for place, (history, target) in enumerate(
+        zip(histories, lowest + accuracy * (table["f0"] - lowest), strict=True)
+    ):
+        if (hits := (history["f"] <= target).nonzero()[0]).size:
+            costs[place] = hits[0] if cost == "nit" else history[cost][hits[0]]
+    return pd.Series(costs, table.index)
+
+
+def cost_matrix(table: pd.DataFrame, costs: pd.Series, cost: str) -> pd.DataFrame:
+    """Problems that some method has not run are left out: not run is not failed."""
+    long = table[[*INSTANCE, "method"]].assign(cost=costs.clip(lower=COST_FLOORS[cost]))
+    in_order = pd.MultiIndex.from_frame(table[INSTANCE].drop_duplicates())
+    return (
+        long.pivot(index=INSTANCE, columns="method", values="cost")
+        .reindex(in_order, columns=table["method"].unique())
+        .dropna()
+    )
+
+
+def performance_ratios(matrix: pd.DataFrame) -> pd.DataFrame:
+    return matrix.div(matrix.min(axis=1), axis=0).fillna(np.inf)
+
+
+def data_budgets(matrix: pd.DataFrame, cost: str) -> pd.DataFrame:
+    """In units of n + 1, as Moré and Wild count; seconds stay seconds."""
+    return matrix if cost == "seconds" else matrix.div(matrix.index.get_level_values("n") + 1, axis=0)
+
+
+def profile(values: pd.Series) -> tuple[Any, Any]:
+    """The steps of the share of problems whose value is at most x."""
+    x, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    return x, np.cumsum(counts) / max(len(values), 1)
+
+
+def log_ratios(matrix: pd.DataFrame, method: str, baseline: str) -> Any:
+    """Sorted log₂ cost ratios: ±∞ where one of the two failed, and 0 where both did."""
+    return np.sort((np.log2(matrix[method]) - np.log2(matrix[baseline])).fillna(0.0).to_numpy())

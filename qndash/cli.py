@@ -1,0 +1,154 @@
+"""The command line. Exit codes: 0 done, 1 runs failed, 2 wrong input, 130 interrupted."""
+
+import runpy
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from typer import Argument, Option
+
+from qndash.report.benchmark import Benchmark
+from qndash.report.compare import Comparison, instance_name
+from qndash.report.spreadsheets import results_csv
+from qndash.report.terminal import print_table, print_text
+from qndash.resources import APP_ROOT
+from qndash.study.entries import parse_entry
+from qndash.study.files import check_writable, write_atomically
+from qndash.study.job import NOT_KEPT, Job
+from qndash.study.results import Results
+from qndash.study.spec import StudySpec
+from qndash.study.store import Store
+from qndash.study.toml_files import read_spec
+from qndash.study.typed import parse_numbers
+from qndash.study.view import View
+from qndash.study.workers import default_workers
+
+cli = typer.Typer(
+    help="Compare quasi-Newton methods.", no_args_is_help=True, add_completion=False, rich_markup_mode=None
+)
+
+Workers = Annotated[
+    int | None, Option(min=0, help="Local processes; 0 runs in this one. By default, one a core.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise typer.Exit(2) from None
+
+
+def computed(
+    spec: StudySpec, workers: int | None = None, scheduler: str | None = None, traced: bool = False
+) -> Results:
+    job = Job(
+        spec, Store(), traced, workers=default_workers() if workers is None else workers, scheduler=scheduler
+    )
+    console = Console(stderr=True)
+    with Progress(
+        *Progress.get_default_columns(), MofNCompleteColumn(), console=console, transient=True
+    ) as progress:
+        bar = progress.add_task("Runs", total=job.total, completed=job.done, visible=console.is_terminal)
+        try:
+            results = job.run(lambda: progress.update(bar, completed=job.done))
+        except KeyboardInterrupt:
+            typer.echo(
+                f"Interrupted. {job.done} of {job.total} runs are kept: run again to resume.", err=True
+            )
+            raise typer.Exit(130) from None
+    typer.echo(
+        f"{job.total:,} runs, {job.computed:,} of them computed now, in {job.elapsed:.1f} s.", err=True
+    )
+    return results
+
+
+@cli.command()
+def app(
+    port: Annotated[
+        int | None, Option(min=1, max=65535, help="By default the first free one from 8501.")
+    ] = None,
+    host: Annotated[
+        str, Option(help="The address to listen on. See docs/hosting.md before changing it.")
+    ] = "127.0.0.1",
+    browser: Annotated[bool, Option(help="Open a browser.")] = True,
+) -> None:
+    """Serve the dashboard."""
+    options = [
+        f"--server.address={host}",
+        *[f"--server.port={port}"] * bool(port),
+        *["--server.headless=true"] * (not browser),
+    ]
+    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *options]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+@cli.command()
+def solve(
+    problem: Annotated[str, Argument(help="A problem's id, such as wood or 'quadratic(condition=1e4)'.")],
+    n: Annotated[int | None, Option("-n", "--dimension", help="By default the problem's usual size.")] = None,
+    method: Annotated[
+        list[str] | None,
+        Option(
+            "-m",
+            "--method",
+            help="Such as bfgs or 'psi-sr1(psi=0.8)'. Repeat it to compare; the first is the baseline.",
+        ),
+    ] = None,
+    x0: Annotated[str | None, Option(help="A start, such as '-1.2, 1'.")] = None,
+    line_search: Annotated[str, Option(help="Such as davidon or 'strong-wolfe(c2=0.1)'.")] = "strong-wolfe",
+    restart: Annotated[str, Option(help="none, powell, or a number of iterations.")] = "none",
+    on_ascent: Annotated[str, Option(help="restart, reverse or stop.")] = "restart",
+    storage: Annotated[str, Option(help="auto, dense or subspace.")] = "auto",
+    gtol: Annotated[float, Option(help="The bound on the gradient's 2-norm.")] = 1e-5,
+    max_iter: int = 5000,
+) -> None:
+    """Compare methods on one problem. Exits with 1 if none converges."""
+    with explained():
+        search = parse_entry(line_search)
+        settings: dict[str, Any] = {
+            "line_search": search["id"],
+            "search_params": search["params"],
+            "restart": int(restart) if restart.isdecimal() else restart,
+            **{"on_ascent": on_ascent, "storage": storage, "gtol": gtol, "max_iter": max_iter},
+        }
+        entry = parse_entry(problem) | {"x0": None if x0 is None else parse_numbers(x0), "n": None}
+        given = {"methods": method or ["bfgs"], "problems": [entry], "dimensions": [] if n is None else [n]}
+        spec = StudySpec.parse(given | {"settings": settings})
+        comparison = Comparison(computed(spec, workers=0), View())
+    print_text(f"{instance_name(comparison.instance)}. {spec.settings_in_words()}. {spec.size_note()}")
+    print_table(comparison.outcomes())
+    for remark in comparison.remarks():
+        print_text(remark)
+    raise typer.Exit(0 if comparison.table["success"].any() else 1)
+
+
+@cli.command()
+def run(
+    study: Annotated[Path, Argument(help="A study's TOML file.")],
+    out: Annotated[Path | None, Option(help="Write the results table here, as CSV.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run a study. Finished runs are kept, so an interrupted study resumes. Exits with 1 if a run raised."""
+    with explained():
+        spec = read_spec(study)
+        if out:
+            check_writable(out)
+        results = computed(spec, workers, scheduler)
+        if out:
+            write_atomically(out, results_csv(results.table))
+    print_text(f"{spec.size_in_words()}. {spec.settings_in_words()}. {spec.size_note()}")
+    print_table(Benchmark.of(results, View()).scores())
+    broken = results.table[results.table["reason"].isin(NOT_KEPT)]
+    if len(broken):
+        typer.echo(f"{len(broken)} runs raised or crashed. The first: {broken['message'].iloc[0]}", err=True)
+        raise typer.Exit(1)

@@ -1,0 +1,46 @@
+"""Named sets of problems: those in data/suites.toml, MGH and CUTEst."""
+
+import tomllib
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from qndash.problems import cutest
+from qndash.problems.mgh_scalable import MGH_SET
+from qndash.resources import DATA
+from qndash.study.entries import ProblemSpec
+
+
+class Suite(NamedTuple):
+    name: str
+    entries: Callable[[], list[Any]]  # on demand: CUTEst may not be installed
+
+
+def _cutest(largest: float) -> list[str]:
+    return [cutest.PREFIX + name for name, n in cutest.sizes().items() if n <= largest]
+
+
+@cache
+def suites() -> dict[str, Suite]:
+    listed = tomllib.loads((DATA / "suites.toml").read_text(encoding="utf-8"))
+    return {id: Suite(suite["name"], suite["problems"].copy) for id, suite in listed.items()} | {
+        "mgh": Suite("Moré–Garbow–Hillstrom", lambda: [{"id": id, "n": n} for id, n in MGH_SET]),
+        "cutest-small": Suite("CUTEst, n ≤ 10", partial(_cutest, 10)),
+        "cutest": Suite("CUTEst, all", partial(_cutest, float("inf"))),
+    }
+
+
+@cache
+def suite_problems(id: str) -> tuple[ProblemSpec, ...]:
+    return tuple(ProblemSpec.parse(entry) for entry in suites()[id].entries())
+
+
+def expanded(problems: Any) -> list[Any]:
+    """The list, with each suite's name replaced by its problems."""
+    return [
+        problem
+        for entry in problems
+        for problem in (
+            suite_problems(entry.lower()) if isinstance(entry, str) and entry.lower() in suites() else [entry]
+        )
+    ]

@@ -1,0 +1,33 @@
+"""A study's spec as a TOML file."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from qndash.study.files import decode, read_bytes
+from qndash.study.spec import StudySpec
+
+# What word processors put in place of quotes, minus signs and spaces.
+TYPOGRAPHY = str.maketrans(
+    {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "\xa0": " ", "\u200b": ""}
+)
+
+
+def parse_spec(data: bytes) -> StudySpec:
+    text, _ = decode(data)
+    try:
+        return StudySpec.parse(tomllib.loads(text))
+    except RecursionError:
+        raise ValueError("The study file is nested too deeply.") from None
+    except tomllib.TOMLDecodeError as error:
+        mended = re.sub(
+            r"(=\s*)(true|false)\b", lambda found: found[0].lower(), text.translate(TYPOGRAPHY), flags=re.I
+        )
+        if mended != text:
+            return parse_spec(mended.encode())
+        hint = " Numbers take a decimal point." if re.search(r"=\s*-?\d+,\d", text) else ""
+        raise ValueError(f"The study file is not valid TOML: {error}.{hint}") from None
+
+
+def read_spec(path: Path | str) -> StudySpec:
+    return parse_spec(read_bytes(path))

@@ -1,0 +1,82 @@
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from qndash.cli import cli
+from tests.builders import solve
+
+STUDY = """
+methods = ["bfgs", "msr1", { id = "psi-sr1", params = { psi = 0.5 } }]
+problems = ["wood", "rosenbrock"]
+dimensions = [4, 8]
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("QNDASH_WORKERS", "0")
+    (tmp_path / "study.toml").write_text(STUDY)
+    return tmp_path
+
+
+def qndash(*arguments):
+    return CliRunner().invoke(cli, arguments, catch_exceptions=False)
+
+
+def test_solve_prints_the_librarys_counts():
+    done, direct = (
+        qndash("solve", "wood", "-n", "8", "-m", "bfgs", "-m", "msr1"),
+        solve("wood", 8, method="msr1"),
+    )
+    assert done.exit_code == 0
+    assert ["MSR1", "Converged", str(direct.nit), str(direct.nfev)] in [
+        line.split()[:4] for line in done.stdout.splitlines()
+    ]
+
+
+def test_solve_exits_with_1_when_nothing_converges():
+    done = qndash("solve", "wood", "--max-iter", "2")
+    assert (done.exit_code, "Raise max_iter" in done.stdout) == (1, True)
+
+
+def test_run_writes_a_row_a_run():
+    assert qndash("run", "study.toml", "--out", "results.csv").exit_code == 0
+    table = pd.read_csv("results.csv")
+    assert {"problem", "n", "method", "success", "reason", "nit", "nfev", "f", "grad_norm", "seconds"} <= set(
+        table
+    )
+    assert (len(table), set(table.method)) == (12, {"bfgs", "msr1", "psi-sr1"})
+    assert "0 of them computed" in qndash("run", "study.toml").stderr
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        STUDY.encode("utf-8-sig"),
+        STUDY.encode("utf-16"),
+        STUDY.encode("utf-16-le"),
+        ("# Étude à Orléans" + STUDY).encode("cp1252"),
+        STUDY.replace("\n", "\r").encode(),
+        STUDY.upper().encode(),
+        STUDY.replace('"bfgs"', "“bfgs”").encode(),
+    ],
+)
+def test_a_study_file_reads_the_same_however_it_was_saved(folder, saved):
+    (folder / "other.toml").write_bytes(saved)
+    assert qndash("run", "other.toml").stdout == qndash("run", "study.toml").stdout != ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "woood"], "Did you mean 'wood'"),
+        (["solve", "wood", "-m", "psi-sr1(psi=-1)"], "psi must be"),
+        (["solve", "wood", "-n", "100000000"], "limited to"),
+        (["run", "missing.toml"], "Cannot read missing.toml"),
+        (["run", "study.toml", "--out", "nowhere/results.csv"], "Cannot write"),
+    ],
+)
+def test_wrong_input_exits_with_2_and_names_the_cause(arguments, message):
+    done = qndash(*arguments)
+    assert (done.exit_code, message in done.stderr) == (2, True)
