@@ -15,7 +15,7 @@ with page("Compare"):
     spec = pick_study(form)
     heading = st.container()
     view = pick_view(form, spec)
-    comparison = Comparison(follow(form, spec, traced=True).results(), view)
+    comparison = Comparison(follow(form, spec, traced=True), view)
     with heading:
         st.title(show.plain(instance_name(comparison.instance)), anchor=False)
         show.lead(comparison.headline())

@@ -14,7 +14,7 @@ with page("Benchmark"):
     form = form_of("Benchmark")
     wanted = pick_study(form, many=True)
     heading = st.container()
-    results = run_on_request(form, wanted).results()
+    results = run_on_request(form, wanted)
     benchmark = Benchmark.of(results, pick_view(form, results.spec.method_names()))
     with heading:
         st.title(results.spec.size_in_words(), anchor=False)

@@ -12,14 +12,18 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from typer import Argument, Option
 
+from qndash.analysis.reproduction import switched
 from qndash.report.benchmark import Benchmark
 from qndash.report.compare import Comparison, instance_name
+from qndash.report.exhibits import paper_exhibits
+from qndash.report.gain import AS_SET
 from qndash.report.spreadsheets import results_csv
-from qndash.report.terminal import print_table, print_text
+from qndash.report.terminal import print_exhibits, print_table, print_text
 from qndash.resources import APP_ROOT
 from qndash.study.entries import parse_entry
 from qndash.study.files import check_writable, write_atomically
 from qndash.study.job import NOT_KEPT, Job
+from qndash.study.papers import papers
 from qndash.study.results import Results
 from qndash.study.spec import StudySpec
 from qndash.study.store import Store
@@ -152,3 +156,19 @@ def run(
     if len(broken):
         typer.echo(f"{len(broken)} runs raised or crashed. The first: {broken['message'].iloc[0]}", err=True)
         raise typer.Exit(1)
+
+
+@cli.command()
+def reproduce(
+    paper: Annotated[str, Argument(help="psi-sr1, logistic-dfp, msr1, beta-bfgs or convex.")],
+    full: Annotated[bool, Option(help="Every printed size, and not only n ≤ 100.")] = False,
+    workers: Workers = None,
+) -> None:
+    """Rerun a paper's table, find where its gain comes from, and check its claims."""
+    with explained():
+        chosen = papers()[paper]
+        spec = chosen.protocol(full)
+        studies = {AS_SET: spec} | switched(chosen, spec)
+        print_exhibits(
+            paper_exhibits(chosen, {name: computed(study, workers) for name, study in studies.items()})
+        )

@@ -80,3 +80,11 @@ def test_a_study_file_reads_the_same_however_it_was_saved(folder, saved):
 def test_wrong_input_exits_with_2_and_names_the_cause(arguments, message):
     done = qndash(*arguments)
     assert (done.exit_code, message in done.stderr) == (2, True)
+
+
+def test_reproduce_prints_published_beside_ours():
+    done = qndash("reproduce", "msr1")
+    assert done.exit_code == 0
+    assert all(
+        text in done.stdout for text in ("1.0383e-015", "Lost in floating point only", "Our assumption")
+    )

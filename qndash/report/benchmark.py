@@ -9,7 +9,7 @@ import pandas as pd
 from qndash.analysis import profiles, significance
 from qndash.analysis.pairs import COST_FLOORS
 from qndash.report import profiles as charts
-from qndash.report.chart import Axis, Chart, Line, Mark, Panel, Points
+from qndash.report.chart import Chart
 from qndash.report.improvement import COST_NAMES, papers_table
 from qndash.report.style import Style, styles
 from qndash.report.table import MISSING, Table, listed, number, words
@@ -103,21 +103,9 @@ class Benchmark:
         )
 
     def intervals(self) -> Chart:
-        rivals = self._rivals()
-        marks: list[Mark] = [Line([1, 1], [-0.6, len(rivals) - 0.4], width=1, dash="dot")] if rivals else []
-        for place, row in enumerate(rivals):
-            colour = self.styles[row.Index].colour
-            marks.append(Line([row.low, row.high], [place, place], row.Index, colour, width=3, legend=False))
-            marks.append(Points([row.ratio], [place], row.Index, colour, size=11, legend=False))
-        x = Axis(f"{self.cost_name} / {self.baseline}'s", log=True)
-        y = Axis(labels=[row.Index for row in rivals], range=(len(rivals) - 0.4, -0.6))
-        note = "Left of 1 is cheaper. Failures are not in this ratio: see Solved."
-        return Chart(
-            "Cost ratio, with its 95% interval",
-            [Panel(x, y, marks)],
-            note,
-            panel_height=max(330, 28 * len(rivals)),
-        )
+        rivals = self.summary.drop(self.baseline, errors="ignore")
+        colours = [self.styles[name].colour for name in rivals.index]
+        return charts.ratio_chart("Cost ratio", rivals, colours, f"{self.cost_name} / {self.baseline}'s")
 
     def totals(self) -> Table:
         costs = ("seconds",) if self.view.cost == "seconds" else ("nit", "nfev")

@@ -186,7 +186,10 @@ def figure(chart: Chart) -> dict[str, Any]:
     listed: set[str] = set()
     height = chart.rows * chart.panel_height
     layout: dict[str, Any] = {"annotations": []}
-    gap_x, gap_y = (0.025 if chart.shared else 0.07), ROW_GAP / height * (0.55 if chart.shared else 1)
+    gap_x, gap_y = (
+        (0.025 if chart.shared else 0.13 if chart.columns == 2 else 0.07),
+        ROW_GAP / height * (0.55 if chart.shared else 1),
+    )
     for place, panel in enumerate(chart.panels):
         row, column = divmod(place, chart.columns)
         suffix = str(place + 1) if place else ""

@@ -1,6 +1,6 @@
-"""Charts of a cost matrix: the three profiles, the heat map, and cost against n."""
+"""Charts of costs over many problems: the three profiles, the heat map, cost against n, and mean ratios."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -123,3 +123,18 @@ def cost_against_n(matrix: pd.DataFrame, styles: Styles, cost: str) -> Chart:
         note += f" The first {MOST_PANELS} of {len(panels)} functions."
     panels = panels[:MOST_PANELS]
     return Chart("Cost against n", panels, note, min(4, len(panels)) or 1, shared=True, panel_height=210)
+
+
+def ratio_chart(
+    title: str, scores: pd.DataFrame, colours: Sequence[str], unit: str, least_height: int = 330
+) -> Chart:
+    """Rows of `significance.summary`, each as its ratio and interval."""
+    marks: list[Mark] = [Line([1, 1], [-0.6, len(scores) - 0.4], width=1, dash="dot")] if len(scores) else []
+    for place, (row, colour) in enumerate(zip(scores.itertuples(), colours, strict=True)):
+        marks.append(Line([row.low, row.high], [place, place], row.Index, colour, width=3, legend=False))
+        marks.append(Points([row.ratio], [place], row.Index, colour, size=11, legend=False))
+    panel = Panel(
+        Axis(unit, log=True), Axis(labels=list(scores.index), range=(len(scores) - 0.4, -0.6)), marks
+    )
+    note = "The geometric mean, with its 95% interval. Left of 1 is cheaper. Failures are not in this ratio."
+    return Chart(title, [panel], note, panel_height=max(least_height, 28 * len(scores)))

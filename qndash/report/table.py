@@ -55,7 +55,8 @@ class Table:
     def numeric(self) -> list[bool]:
         """Which columns are aligned to the right."""
         return [
-            any(not isinstance(row[column].value, str) for row in self.rows)
+            bool(self.groups and self.groups[column])
+            or any(not isinstance(row[column].value, str) for row in self.rows)
             for column in range(len(self.headings))
         ]
 

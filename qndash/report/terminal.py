@@ -1,5 +1,7 @@
 """A `Table` for the terminal. Cells are plain text, never Rich markup."""
 
+from collections.abc import Iterable
+
 from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
@@ -31,3 +33,12 @@ def print_table(table: Table) -> None:
     console.print(_text(table.title, "bold"))
     console.print(drawn)
     console.print(_text(table.note, "dim"), end="\n\n")
+
+
+def print_exhibits(exhibits: Iterable[object]) -> None:
+    """Text and tables. A terminal has no place for charts."""
+    for exhibit in exhibits:
+        if isinstance(exhibit, Table):
+            print_table(exhibit)
+        elif isinstance(exhibit, str) and exhibit:
+            print_text(exhibit + "\n")

@@ -4,11 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from qndash.study.entries import MethodSpec
 from qndash.study.model import Model
 
 
 class View(Model):
-    page: Literal["Compare", "Benchmark"] = "Compare"
+    page: Literal["Compare", "Benchmark", "Papers"] = "Compare"
     tab: str | None = None
     baseline: str | None = None  # a method's key; by default the first
     instance: Annotated[int, Field(ge=0)] = 0
@@ -19,3 +20,5 @@ class View(Model):
     accuracy: Annotated[float, Field(gt=0, lt=1)] | None = None
     failures: Literal["pairwise", "common", "penalty"] = "pairwise"
     left_out: tuple[str, ...] = ()
+    paper: str | None = None
+    checked: MethodSpec | None = None  # the method in the claim checker

@@ -12,7 +12,7 @@ from qndash.study.spec import StudySpec
 from qndash.study.view import View
 from qndash.ui import show
 from qndash.ui.form import Form, load
-from qndash.ui.jobs import follow
+from qndash.ui.jobs import follow_all
 from qndash.ui.shell import PAGES
 
 
@@ -88,10 +88,7 @@ def check_rounding(form: Form, comparison: Comparison) -> None:
         "Both storages are the same method in exact arithmetic, so a difference between them is rounding. "
         "From a repeating start, exact arithmetic keeps all blocks equal; a perturbed start makes n real."
     )
-    reruns = {
-        name: follow(form, spec, traced=True, purpose=name).results()
-        for name, spec in comparison.rounding_studies().items()
-    }
+    reruns = follow_all(form, comparison.rounding_studies(), traced=True)
     verdict, table, chart = comparison.rounding(reruns)
     show.lead(verdict)
     show.table(table, titled=False)

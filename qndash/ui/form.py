@@ -62,18 +62,18 @@ class Form:
             **self.kept(name),
         )
 
+    def open_tab(self) -> str | None:
+        return st.session_state.get(self.key("open-tab"), self.view.tab)
+
     def tabs(self, names: Sequence[str]) -> tuple[str, Any]:
         """The open tab's name and container. Only that tab is computed."""
-        remembered = st.session_state.get(self.key("open-tab"), self.view.tab)
-        key = self.key("tabs-" + "-".join(names))
-        default = st.session_state.get(f"{key}-default") if key in st.session_state else remembered
-        st.session_state[f"{key}-default"] = default
-        tabs = st.tabs(names, default=default if default in names else None, key=key, on_change="rerun")
-        name, tab = next(
-            ((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open), (names[0], tabs[0])
-        )
-        st.session_state[self.key("open-tab")] = name
-        return name, tab
+        key, name = self.key("tabs"), next((name for name in names if name == self.open_tab()), names[0])
+        st.session_state[key] = name
+
+        def remember() -> None:  # tabs have no persist_state
+            st.session_state[self.key("open-tab")] = st.session_state[key]
+
+        return name, st.tabs(names, key=key, on_change=remember)[names.index(name)]
 
 
 def load(spec: StudySpec, view: View) -> Form:

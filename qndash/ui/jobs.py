@@ -1,10 +1,12 @@
 """Studies in the background: started, watched and cancelled from a page."""
 
 import time
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from qndash.study.job import Job
+from qndash.study.results import Results
 from qndash.study.spec import StudySpec
 from qndash.study.workers import default_workers
 from qndash.ui import show
@@ -19,25 +21,33 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
 
 
-def _start(form: Form, spec: StudySpec, traced: bool, purpose: str) -> Job:
-    if previous := form.jobs.get(purpose):
-        previous.cancel()
-    # Compare's few runs stay in this process, so that they never queue behind someone's long study.
-    job = form.jobs[purpose] = Job(spec, store(), traced, workers=0 if traced else default_workers()).start()
-    job.wait(PATIENCE)
-    return job
+def follow_all(form: Form, studies: Mapping[str, StudySpec], traced: bool = False) -> dict[str, Results]:
+    """Each study's results so far, by its purpose, under one progress bar.
+
+    A changed spec replaces its job. The runs that the old job finished stay in the store.
+    """
+    started = []
+    for purpose, spec in studies.items():
+        if purpose not in form.jobs or form.jobs[purpose].spec != spec:
+            _forget(form, [purpose])
+            # Compare's few runs stay in this process, so that they never queue behind someone's long study.
+            form.jobs[purpose] = Job(
+                spec, store(), traced, workers=0 if traced else default_workers()
+            ).start()
+            started.append(form.jobs[purpose])
+    deadline = time.monotonic() + PATIENCE
+    for job in started:
+        job.wait(max(0, deadline - time.monotonic()))
+    jobs = [form.jobs[purpose] for purpose in studies]
+    _status(form, list(studies), jobs)
+    return {purpose: job.results() for purpose, job in zip(studies, jobs, strict=True)}
 
 
-def follow(form: Form, spec: StudySpec, traced: bool = False, purpose: str = "main") -> Job:
-    """The job for this spec. A changed spec replaces the job; its finished runs stay in the store."""
-    job = form.jobs.get(purpose)
-    if job is None or job.spec != spec:
-        job = _start(form, spec, traced, purpose)
-    _status(form, purpose, job)
-    return job
+def follow(form: Form, spec: StudySpec, traced: bool = False, purpose: str = "main") -> Results:
+    return follow_all(form, {purpose: spec}, traced)[purpose]
 
 
-def run_on_request(form: Form, wanted: StudySpec, purpose: str = "main") -> Job:
+def run_on_request(form: Form, wanted: StudySpec, purpose: str = "main") -> Results:
     """As `follow`, but a changed spec waits for a click, and the job that is there goes on meanwhile."""
     job = form.jobs.get(purpose)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -47,39 +57,50 @@ def run_on_request(form: Form, wanted: StudySpec, purpose: str = "main") -> Job:
                 type="primary",
                 icon=":material/play_arrow:",
                 on_click=_forget,
-                args=(form, purpose),
+                args=(form, [purpose]),
             )
             show.note("The settings have changed. What follows is still the earlier study.")
     return follow(form, job.spec if job else wanted, purpose=purpose)
 
 
-def _forget(form: Form, purpose: str) -> None:
-    if job := form.jobs.pop(purpose, None):
+def _forget(form: Form, purposes: Sequence[str]) -> None:
+    _cancel([form.jobs.pop(purpose) for purpose in purposes if purpose in form.jobs])
+
+
+def _cancel(jobs: Sequence[Job]) -> None:
+    for job in jobs:
         job.cancel()
 
 
-def _status(form: Form, purpose: str, job: Job) -> None:
+def _counts(jobs: Sequence[Job]) -> tuple[int, int]:
+    return sum(job.done for job in jobs), sum(job.total for job in jobs)
+
+
+def _status(form: Form, purposes: Sequence[str], jobs: Sequence[Job]) -> None:
+    states, (done, total) = {job.state for job in jobs}, _counts(jobs)
     with st.container():
-        if job.state == "running":
-            _watch(job, purpose, job.done, time.monotonic())
-        elif job.state != "finished":
+        if "running" in states:
+            _watch(jobs, purposes[0], done, time.monotonic())
+        elif states != {"finished"}:
+            cause = next((f"Stopped: {job.error}" for job in jobs if job.error), "Cancelled.")
             with st.container(horizontal=True, vertical_alignment="center"):
-                cause = f"Stopped: {job.error}" if job.error else "Cancelled."
-                st.warning(show.plain(f"{cause} {job.done:,} of {job.total:,} runs are finished and kept."))
+                st.warning(show.plain(f"{cause} {done:,} of {total:,} runs are finished and kept."))
                 st.button(
-                    "Resume", type="primary", key=f"resume-{purpose}", on_click=_forget, args=(form, purpose)
+                    "Resume",
+                    type="primary",
+                    key=f"resume-{purposes[0]}",
+                    on_click=_forget,
+                    args=(form, purposes),
                 )
 
 
 @st.fragment(run_every=0.5)
-def _watch(job: Job, purpose: str, drawn: int, drawn_at: float) -> None:
-    if job.state != "running" or (
-        job.done > drawn and time.monotonic() - drawn_at > REDRAW + job.done / 2000
-    ):
+def _watch(jobs: Sequence[Job], name: str, drawn: int, drawn_at: float) -> None:
+    running, (done, total) = [job for job in jobs if job.state == "running"], _counts(jobs)
+    if not running or (done > drawn and time.monotonic() - drawn_at > REDRAW + done / 2000):
         st.rerun()
-    left = "" if job.seconds_left is None else f", about {duration(job.seconds_left)} left"
+    left = max(job.seconds_left or 0 for job in running)
+    text = f"{done:,} of {total:,} runs after {duration(running[0].elapsed)}"
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(
-            job.done / job.total, f"{job.done:,} of {job.total:,} runs after {duration(job.elapsed)}{left}"
-        )
-        st.button("Cancel", key=f"cancel-{purpose}", on_click=job.cancel)
+        st.progress(done / total, text + f", about {duration(left)} left" * (left > 0))
+        st.button("Cancel", key=f"cancel-{name}", on_click=_cancel, args=(running,))

@@ -88,7 +88,7 @@ def pick_dimensions(form: Form, many: bool = False) -> tuple[int, ...]:
     return () if n is None else (n,)
 
 
-def _pick_details(form: Form, label: str, entry: ProblemSpec) -> ProblemSpec:
+def pick_details(form: Form, label: str, entry: ProblemSpec) -> ProblemSpec:
     family = entry.definition
 
     def described(start: str) -> str:
@@ -119,7 +119,7 @@ def pick_starts(
     problems = list(functions.values())
     if len(functions) <= DETAILED:
         problems = [
-            entry if isinstance(entry, str) else _pick_details(form, label, entry)
+            entry if isinstance(entry, str) else pick_details(form, label, entry)
             for label, entry in functions.items()
         ]
     plural = "s" if many else ""

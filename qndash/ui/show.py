@@ -18,13 +18,13 @@ def plain(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unjoined)
 
 
-def _paragraph(role: str, text: str) -> None:
+def _paragraph(role: str, text: str, label: str = "") -> None:
     if text:
-        st.html(f'<p class="qn-{role}">{escape(text)}</p>')
+        st.html(f'<p class="qn-{role}">{label and f"<b>{escape(label)}</b> "}{escape(text)}</p>')
 
 
-def lead(text: str) -> None:
-    _paragraph("lead", text)
+def lead(text: str, label: str = "") -> None:
+    _paragraph("lead", text, label)
 
 
 def title(text: str) -> None:

@@ -30,7 +30,7 @@ def open_page(page="Compare", spec=None, **view):
 def open_tab(app, page, name):
     form = app.session_state[page]
     form.view, form.generation = form.view.replace(tab=name), form.generation + 1
-    assert settled(app, page).session_state[form.key("open-tab")] == name
+    assert settled(app, page).session_state[form.key("tabs")] == name
     return app
 
 

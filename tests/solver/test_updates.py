@@ -57,7 +57,7 @@ def test_rule_meets_its_own_secant_equation_and_determinant(method, params, seed
     target = claims.secant(step, named) * s
     size = np.abs(updated).max() * np.abs(y).max() + np.abs(target).max()
     assert_allclose(updated @ (theta * y + (1 - theta) * np.linalg.solve(H, s)), target, atol=1e-9 * size)
-    if claims.determinant:
+    if claims.determinant and method != "convex":  # its paper's formula is false: see test_claims.py
         assert np.linalg.det(updated) / np.linalg.det(H) == pytest.approx(
             claims.determinant(step, named), rel=1e-6
         )

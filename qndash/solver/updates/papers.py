@@ -1,6 +1,8 @@
 """The updates of the five papers, each as its paper defines it. The symbols are those of `method.Step`."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from qndash.solver.parameters import Parameter
 from qndash.solver.updates.classic import bfgs, dfp, sr1
@@ -19,7 +21,8 @@ def psi_sr1(step: Step, psi: float) -> Correction:
 
 
 def logistic_dfp(step: Step, mu: float, gamma: float) -> Correction:
-    m = mu * gamma * (1 - gamma)  # Eq. 2.3
+    # Eq. 2.3. Rounded, so that (μ, γ) with equal products give the same run, and not runs an ulp apart.
+    m = float(f"{mu * gamma * (1 - gamma):.13g}")
     return dfp(step, m)._replace(scalars={"m": m})
 
 
@@ -47,6 +50,22 @@ def convex(step: Step, lambda1: float, lambda2: float | None, reading: str, clip
     return mix((lambda1, first), (lambda2, second), (lambda3, third), **scalars, **weights)  # Eq. 1
 
 
+def _msr1_theorem_4(step: Step, named: Mapping[str, Any]) -> float:
+    rho = named["rho"]
+    return rho * (rho * step.c - step.b) / (rho * step.b - step.a)
+
+
+def _convex_secant(step: Step, named: Mapping[str, Any]) -> float:
+    return (
+        named["lambda1"] * named["rho"] + named["lambda2"] / named["beta"] + named["lambda3"] * named["alpha"]
+    )
+
+
+def _convex_lemma_3(step: Step, named: Mapping[str, Any]) -> float:
+    u, rho, lambda1 = _convex_secant(step, named), named["rho"], named["lambda1"]
+    return _msr1_theorem_4(step, named) * (u * u / rho - lambda1 * u) / (lambda1 * (u - lambda1 * rho))
+
+
 MSR1 = Method(
     "msr1",
     "MSR1",
@@ -67,9 +86,7 @@ MSR1 = Method(
         secant=lambda _, named: named["rho"],
         secant_latex=r"H_+ y = \rho s",
         definite=True,
-        determinant=lambda step, named: (
-            named["rho"] * (named["rho"] * step.c - step.b) / (named["rho"] * step.b - step.a)
-        ),
+        determinant=_msr1_theorem_4,
         determinant_latex=r"\rho(\rho c - b)/(\rho b - a)",
     ),
     departures=(
@@ -188,13 +205,12 @@ CONVEX = Method(
     ),
     baseline="bfgs",
     claims=Claims(
-        secant=lambda _, named: (
-            named["lambda1"] * named["rho"]
-            + named["lambda2"] / named["beta"]
-            + named["lambda3"] * named["alpha"]
-        ),
+        secant=_convex_secant,
         secant_latex=r"H_+ y = (\lambda_1\rho + \lambda_2/\beta + \lambda_3\tilde\alpha)\,s",
         definite=True,
+        determinant=_convex_lemma_3,
+        determinant_latex=r"\frac{\rho(\rho c - b)}{\rho b - a}\cdot"
+        r"\frac{U^2/\rho - \lambda_1 U}{\lambda_1(U - \lambda_1\rho)}, \text{ where } H_+ y = Us",
         convex_weights=("lambda1", "lambda2", "lambda3"),
     ),
     departures=(

@@ -1,0 +1,58 @@
+"""The claim checker's findings, in words."""
+
+from collections.abc import Sequence
+
+from qndash.analysis.claims import Finding
+from qndash.analysis.trials import Trial
+from qndash.report.table import Cell, Table, listed, words
+from qndash.study.entries import MethodSpec
+
+
+def _result(finding: Finding) -> Cell:
+    if finding.outcome == "untested":
+        return words("Not tested: the update was skipped on every step", "bad")
+    if finding.outcome == "fails":
+        return words(
+            f"False: {finding.failures:,} of {finding.trials:,} trials", "bad" if finding.claimed else ""
+        )
+    if finding.outcome == "rounding":
+        return words("Lost in floating point only")
+    return words(f"No counterexample in {finding.trials:,} trials")
+
+
+def claims_table(name: str, findings: Sequence[Finding]) -> Table:
+    rows = [
+        [
+            words(found.property),
+            words("yes") if found.claimed else words("no", "muted"),
+            _result(found),
+            words(found.detail),
+        ]
+        for found in findings
+    ]
+    note = (
+        "Trials are seeded random steps that meet the Wolfe curvature condition, and the steps of four real runs, each "
+        "from a well-conditioned positive definite H. “Floating point only” means that none of those breaks the "
+        "property, but a run loses it as H grows ill-conditioned. Symmetry follows from the form of every update here."
+    )
+    return Table(f"Claims of {name}", ["Property", "Claimed", "Result", "Example"], rows, note)
+
+
+def claims_in_brief(findings: Sequence[Finding]) -> str:
+    leads = {
+        "fails": "Counterexample found to",
+        "rounding": "Lost in floating point only",
+        "untested": "Could not be tested",
+    }
+    by_outcome = {
+        lead: [f"“{f.property}”" for f in findings if f.claimed and f.outcome == outcome]
+        for outcome, lead in leads.items()
+    }
+    sentences = [f"{lead}: {listed(names)}." for lead, names in by_outcome.items() if names]
+    return " ".join(sentences) or "No counterexample to any of its claims."
+
+
+def as_python(entry: MethodSpec, trial: Trial) -> str:
+    given = "".join(f", {name}={value!r}" for name, value in entry.params.items())
+    values = "\n".join(f"{name} = {getattr(trial, name).tolist()}" for name in ("H", "s", "y", "g"))
+    return f"import qndash\n\n{values}\nprint(qndash.update({entry.id!r}, H, s, y, g{given}))\n"

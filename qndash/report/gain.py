@@ -1,0 +1,115 @@
+"""Where does the gain come from? A paper's study with one thing switched at a time."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import pandas as pd
+
+from qndash.analysis.improvement import totals
+from qndash.analysis.reproduction import SIDES, Agreement, agreement, side_by_side
+from qndash.analysis.significance import summary
+from qndash.report.chart import Chart
+from qndash.report.improvement import percent
+from qndash.report.profiles import ratio_chart
+from qndash.report.style import GOOD, WARNING
+from qndash.report.table import MISSING, Table, number, words
+from qndash.study.papers import Paper
+from qndash.study.results import Results
+
+AS_SET = "as set"
+
+
+class Gain:
+    """`variants` are the study as set, then those of `reproduction.switched`."""
+
+    def __init__(self, paper: Paper, variants: Mapping[str, Results]) -> None:
+        self.paper, self.variants = paper, variants
+        self.baseline, self.new = (entry.definition.name for entry in variants[AS_SET].spec.methods)
+        parts = []
+        for condition, results in variants.items():
+            names = [f"{name} {condition}" for name in (self.baseline, self.new)]
+            labels = dict(zip(results.spec.method_names(), names, strict=True))
+            parts.append(results.table.assign(method=results.table["method"].map(labels)))
+        self.table = pd.concat(parts, ignore_index=True)
+        self.origin = f"{self.baseline} {AS_SET}"
+
+    def effects(self) -> pd.DataFrame:
+        """Each switch, made from the baseline as set: its effect on iterations."""
+        switches = {f"{self.new} {AS_SET}": f"The update: {self.new}"}
+        for condition, kind in zip(list(self.variants)[1:], ("restart", "search", "storage"), strict=False):
+            switches[f"{self.baseline} {condition}"] = f"The {kind}: {self.baseline} {condition}"
+        table = self.table[self.table["method"].isin([self.origin, *switches])]
+        scores = summary(table, self.origin, "nit")
+        if not scores.empty:
+            scores["of_total"] = totals(table, self.origin, "nit")["percent"] / 100
+        return scores.drop(self.origin, errors="ignore").rename(index=switches)
+
+    def headline(self) -> str:
+        parts = [
+            f"{row.Index.split(':')[0].lower()} by {row.ratio:.2f} ({row.of_total:.2f}"
+            + (f"; solved {row.gained - row.lost:+d})" if row.gained != row.lost else ")")
+            for row in self.effects().itertuples()
+            if row.functions
+        ]
+        lead = f"Starting from {self.baseline}, each switch multiplies the typical (and the total) iterations"
+        return f"{lead}: {', '.join(parts)}." if parts else ""
+
+    @cached_property
+    def fits(self) -> dict[str, list[Agreement]]:
+        """How well each condition reproduces the two published columns of iterations."""
+        beside = {
+            condition: side_by_side(self.paper, results) for condition, results in self.variants.items()
+        }
+        return {
+            condition: [agreement(rows, side, "nit") for side in SIDES] for condition, rows in beside.items()
+        }
+
+    def better_fits(self) -> str:
+        """Names a condition only where it reproduces clearly more rows than the study as set."""
+        sentences = []
+        for side, name in enumerate((self.baseline, self.new)):
+            own = self.fits[AS_SET][side]
+            condition, best = max(
+                ((c, fits[side]) for c, fits in self.fits.items()), key=lambda pair: pair[1].close
+            )
+            if best.rows == own.rows and best.close >= own.close + max(2, own.rows / 5):
+                sentences.append(f"{name}'s column fits better {condition}: {best.close} of {best.rows}.")
+        return " ".join(sentences)
+
+    def chart(self) -> Chart:
+        effects = self.effects()
+        colours = [WARNING if name.startswith("The update") else GOOD for name in effects.index]
+        return ratio_chart(
+            "What each switch does",
+            effects,
+            colours,
+            f"iterations / those of {self.origin}",
+            least_height=210,
+        )
+
+    def conditions(self) -> Table:
+        rows = []
+        for condition, results in self.variants.items():
+            keys = list(results.spec.method_names())
+            solved = [results.table["success"][results.table["method"] == key].sum() for key in keys]
+            summed = totals(results.table, keys[0], "nit").reindex([keys[1]]).iloc[0]
+            rows.append(
+                [
+                    words(condition),
+                    *(number(value) for value in (*solved, summed["baseline"], summed["total"])),
+                    percent(summed["percent"] / 100, solved[1] >= solved[0]),
+                    *(
+                        words(f"{fit.close} of {fit.rows}" if fit.rows else MISSING)
+                        for fit in self.fits[condition]
+                    ),
+                ]
+            )
+        pair = [self.baseline, self.new]
+        return Table(
+            "Both updates under each condition",
+            ["Condition", *pair, *pair, "%", *pair],
+            rows,
+            "Totals are over the problems that both solved in that row. The last two columns count the published "
+            "iterations that each condition reproduces: they suggest how each printed column was run.",
+            groups=["", *["Solved"] * 2, *["Total iterations"] * 3, *["Published rows matched"] * 2],
+        )
