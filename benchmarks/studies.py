@@ -7,10 +7,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from joblib.externals.loky import get_reusable_executor
+
 from qndash.report import interactive
 from qndash.report.benchmark import Benchmark
 from qndash.report.table import html
 from qndash.study.job import Job
+from qndash.study.presets import presets
 from qndash.study.spec import StudySpec
 from qndash.study.store import Store
 from qndash.study.view import View
@@ -49,6 +52,10 @@ def measure() -> Iterator[tuple[str, str]]:
             "Two workers against one, their start included",
             f"{one / two:.2f}× ({one:.0f} s to {two:.0f} s)",
         )
+        get_reusable_executor().shutdown()
+        grid = presets("Sensitivity")[1].study
+        seconds, _ = timed(Job(grid, Store(Path(folder) / "sweep"), workers=2).run)
+        yield "A 15 × 15 sweep of Wolfe, n = 100, on two workers, their start included", f"{seconds:.1f} s"
         store = Store(Path(folder) / "large")
         for seeds in (10, 100):
             spec = study(seeds, 4)

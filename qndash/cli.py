@@ -17,6 +17,7 @@ from qndash.report.benchmark import Benchmark
 from qndash.report.compare import Comparison, instance_name
 from qndash.report.exhibits import paper_exhibits
 from qndash.report.gain import AS_SET
+from qndash.report.sensitivity import Sensitivity
 from qndash.report.spreadsheets import results_csv
 from qndash.report.terminal import print_exhibits, print_table, print_text
 from qndash.resources import APP_ROOT
@@ -151,7 +152,11 @@ def run(
         if out:
             write_atomically(out, results_csv(results.table))
     print_text(f"{spec.size_in_words()}. {spec.settings_in_words()}. {spec.size_note()}")
-    print_table(Benchmark.of(results, View()).scores())
+    if spec.sweep:
+        sweep = Sensitivity(results, View())
+        print_exhibits([sweep.table(), sweep.headline(), sweep.recommendation()])
+    else:
+        print_table(Benchmark.of(results, View()).scores())
     broken = results.table[results.table["reason"].isin(NOT_KEPT)]
     if len(broken):
         typer.echo(f"{len(broken)} runs raised or crashed. The first: {broken['message'].iloc[0]}", err=True)

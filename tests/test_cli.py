@@ -88,3 +88,11 @@ def test_reproduce_prints_published_beside_ours():
     assert all(
         text in done.stdout for text in ("1.0383e-015", "Lost in floating point only", "Our assumption")
     )
+
+
+def test_a_sweep_runs_from_a_study_file(folder):
+    (folder / "sweep.toml").write_text(
+        STUDY + '[[sweep.ranges]]\nname = "psi"\nlow = 0.5\nhigh = 1.5\npoints = 3'
+    )
+    assert "Best here: ψ" in qndash("run", "sweep.toml", "--out", "sweep.csv").stdout
+    assert set(pd.read_csv("sweep.csv").psi.dropna()) == {0.5, 1, 1.5}

@@ -54,7 +54,7 @@ def attempt(
 def random_steps(count: int, seed: int) -> Iterator[tuple[Array, Array, Array, Array]]:
     """H, g, s and y. Each step meets the strong Wolfe curvature condition, so a real search could return it.
 
-    The first quarter have n = 2, a diagonal H (I at first) and round numbers, for counterexamples that can be checked on paper.
+    The first quarter have n = 2, a diagonal H and round numbers, so that they can be checked on paper.
     """
     rng, made = np.random.default_rng(seed), 0
     while made < count:

@@ -41,7 +41,7 @@ class Points:
     y: Any
     name: str = ""
     colour: str = GREY
-    symbol: str = "circle"  # circle, ring, cross, triangle, diamond, star, square, or none
+    symbol: str = "circle"  # circle, ring, cross, triangle, diamond, star, square, hexagon, or none
     size: float = 8.0
     legend: bool = True
     hover: Sequence[str] | None = None
@@ -79,6 +79,7 @@ class Text:
     x: Any
     y: Any
     text: Sequence[str]
+    outlined: bool = False  # for text over a heat map
 
 
 Mark = Line | Points | Band | Cells | Contours | Text
@@ -92,7 +93,10 @@ class Scale:
     low: float
     high: float
     log: bool = False
-    diverging: bool = False
+
+    def share(self, value: float) -> float:
+        low, high, at = np.log([self.low, self.high, value]) if self.log else (self.low, self.high, value)
+        return float((at - low) / (high - low))
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from qndash.report.chart import (
     log_extent,
     plain_log_ticks,
 )
-from qndash.report.style import DASH_PATTERNS, scale_stops
+from qndash.report.style import DASH_PATTERNS, SCALE_STOPS
 from qndash.report.thinning import thin
 
 CONFIG = {
@@ -123,7 +123,16 @@ def _trace(mark: Mark, scale: Scale | None) -> dict[str, Any]:
             "line": {"color": "rgba(138,143,152,0.45)", "width": 1},
             "showscale": False,
         }
-    return grid | {"mode": "text", "text": [_text(text) for text in mark.text], "cliponaxis": False}
+    return grid | {
+        "mode": "text",
+        "text": [_text(text) for text in mark.text],
+        "cliponaxis": False,
+        **(
+            {"textfont": {"color": "white", "shadow": "0 0 3px black, 0 0 3px black"}}
+            if mark.outlined
+            else {}
+        ),
+    }
 
 
 def _axis(panels: Sequence[Panel], side: str, titled: bool) -> dict[str, Any]:
@@ -166,11 +175,10 @@ def _colour_axis(scale: Scale) -> dict[str, Any]:
     low, high = _scaled([scale.low, scale.high], scale)
     ticks = np.linspace(low, high, 5)
     labels = [f"{float(f'{10**tick if scale.log else tick:.3g}'):g}" for tick in ticks]
-    stops = scale_stops(scale.diverging)
     return {
         "cmin": low,
         "cmax": high,
-        "colorscale": [[place / (len(stops) - 1), colour] for place, colour in enumerate(stops)],
+        "colorscale": [[place / (len(SCALE_STOPS) - 1), colour] for place, colour in enumerate(SCALE_STOPS)],
         "colorbar": {
             "title": {"text": _text(scale.title), "side": "right"},
             "tickvals": ticks.tolist(),

@@ -51,11 +51,13 @@ def entry_styles(entries: Iterable[MethodSpec]) -> list[Style]:
 
 def styles(spec: StudySpec) -> dict[str, Style]:
     """By display name."""
-    return dict(zip((name for _, name, _ in spec.named_methods()), entry_styles(spec.methods), strict=True))
+    return dict(zip((name for _, name, _ in spec.named_methods()), entry_styles(spec.entries), strict=True))
 
 
-def scale_stops(diverging: bool) -> list[str]:
-    """Blue through grey to red, or viridis without its ends, which vanish on one background or the other."""
-    if diverging:
-        return ["#2166AC", "#74ADD1", "#D9DBDF", "#F4A582", "#B2182B"]
-    return sample_colorscale("Viridis", [0.12 + 0.105 * step for step in range(9)])
+def scale_colour(share: float) -> str:
+    """Viridis without its darkest end, which vanishes on a dark background."""
+    colour = sample_colorscale("Viridis", 0.14 + 0.83 * min(max(share, 0.0), 1.0), colortype="tuple")[0]
+    return "#" + "".join(f"{round(255 * part):02x}" for part in colour)
+
+
+SCALE_STOPS = [scale_colour(step / 8) for step in range(9)]

@@ -48,11 +48,17 @@ def plan(spec: StudySpec, traced: bool = False) -> list[Task]:
     """Problem by problem, so that partial results already compare every method."""
     common = replace(spec.settings, storage=spec.storage())
     methods = []
-    for key, name, method in spec.named_methods():
+    swept: list[dict[str, Any]] = [{}] * len(spec.methods)
+    if spec.sweep:
+        points = enumerate(spec.sweep.points())
+        swept[-1:] = [
+            {"point": place, **dict(zip(spec.sweep.names, at, strict=True))} for place, at in points
+        ]
+    for (key, name, method), values in zip(spec.named_methods(), swept, strict=True):
         settings = overridden(common, method.settings)
         text = method.model_dump_json(exclude={"label", "settings"}) + json.dumps(asdict(settings))
         text += method.definition.version
-        methods.append((method, settings, text, {"method": key, "method_name": name}))
+        methods.append((method, settings, text, values | {"method": key, "method_name": name}))
     tasks = []
     for instance in spec.instances():
         shared = f"{code_version()} {traced} {instance.problem.build_key} {instance[1:]}"

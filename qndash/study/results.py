@@ -37,8 +37,9 @@ class Results:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row a run, in the order of `runs`."""
-        table = pd.DataFrame([run.row for run in self.runs], columns=COLUMNS)
-        table = table.astype({"success": bool, "n": int} | dict.fromkeys(NUMBERS, float))
+        swept = ["point", *self.spec.sweep.names] if self.spec.sweep else []
+        table = pd.DataFrame([run.row for run in self.runs], columns=COLUMNS + swept)
+        table = table.astype({"success": bool, "n": int} | dict.fromkeys(NUMBERS + swept, float))
         return table.assign(warning=table["warning"].astype(object).fillna(""))
 
     @cached_property

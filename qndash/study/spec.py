@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -17,6 +18,7 @@ from qndash.solver.settings import Settings
 from qndash.study.entries import MethodSpec, ProblemSpec, shown
 from qndash.study.model import Model, known_keys
 from qndash.study.suites import expanded
+from qndash.study.sweep import Sweep, entry_at
 
 SPEC_VERSION = 1
 
@@ -86,6 +88,7 @@ class StudySpec(Model):
     dimensions: tuple[int, ...] = ()  # none: each problem at its usual size
     starts: Starts = Starts()
     settings: Settings = Field(default_factory=Settings)
+    sweep: Sweep | None = None  # of the last method; the others are its baselines
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:
@@ -124,11 +127,22 @@ class StudySpec(Model):
             raise ValueError(f"Choose at least one {'problem' if self.methods else 'method'}.")
         starts = len(self.starts.scales) * len(self.starts.used_seeds)
         sizes = sum(len(self.dimensions) or 1 if problem.n is None else 1 for problem in self.problems)
-        limits.RUNS.check(len(self.methods) * sizes * starts)
-        for method in self.methods:
+        limits.RUNS.check((len(self.methods) + (self.sweep.size() - 1 if self.sweep else 0)) * sizes * starts)
+        for method in (*self.methods, *self.entries):
             overridden(self.settings, method.settings)
         self.storage()
         return self
+
+    @cached_property
+    def entries(self) -> tuple[MethodSpec, ...]:
+        """The methods as they are run: with a sweep, the last one once for each of its points."""
+        if self.sweep is None:
+            return self.methods
+        points = (dict(zip(self.sweep.names, point, strict=True)) for point in self.sweep.points())
+        return (
+            *self.methods[:-1],
+            *(entry_at(self.methods[-1], at, self.settings.line_search) for at in points),
+        )
 
     def instances(self) -> list[Instance]:
         """Without repeats: two dimensions can give a problem the same size."""
@@ -168,23 +182,23 @@ class StudySpec(Model):
 
     def named_methods(self) -> list[tuple[str, str, MethodSpec]]:
         """Each entry with its key and its name, both unique."""
-        twins = self.methods if len(self.methods) <= 100 else ()
+        twins = self.entries if len(self.entries) <= 30 else self.entries[-2:]
         seen: Counter[tuple[int, str]] = Counter()
 
         def unique(role: int, text: str) -> str:
             seen[role, text] += 1
             return text if seen[role, text] == 1 else f"{text} #{seen[role, text]}"
 
-        return [(unique(0, entry.key), unique(1, entry.name(twins)), entry) for entry in self.methods]
+        return [(unique(0, entry.key), unique(1, entry.name(twins)), entry) for entry in self.entries]
 
     def method_names(self) -> dict[str, str]:
         return {key: name for key, name, _ in self.named_methods()}
 
     def run_count(self) -> int:
-        return len(self.methods) * len(self.instances())
+        return len(self.entries) * len(self.instances())
 
     def size_in_words(self) -> str:
-        methods, problems = len(self.methods), len(self.instances())
+        methods, problems = len(self.entries), len(self.instances())
         return f"{methods:,} method{'s' * (methods > 1)} on {problems:,} problem{'s' * (problems > 1)}"
 
     def size_note(self) -> str:

@@ -36,22 +36,21 @@ def pick_baseline(form: Form, names: Mapping[str, str]) -> str:
     return keys[place]
 
 
+def pick_instance(form: Form, spec: StudySpec) -> int:
+    names = [instance_name(instance) for instance in spec.instances()]
+    if len(names) == 1:
+        return 0
+    width = min(440, 70 + 7 * max(map(len, names)))
+    options = {"label_visibility": "collapsed", "width": width}
+    return form.select(
+        "Problem in view", "instance", range(len(names)), form.view.instance, names.__getitem__, **options
+    )
+
+
 def pick_view(form: Form, spec: StudySpec) -> View:
-    instances = spec.instances()
     with st.container(horizontal=True, vertical_alignment="center"):
-        instance = 0
-        if len(instances) > 1:
-            instance = form.select(
-                "Function in view",
-                "instance",
-                range(len(instances)),
-                form.view.instance,
-                lambda place: instance_name(instances[place]),
-                label_visibility="collapsed",
-                width=240,
-            )
         return form.view.replace(
-            instance=instance,
+            instance=pick_instance(form, spec),
             measure=form.switch(
                 "What converges", "measure", {key: show.plain(text) for key, text in MEASURES.items()}
             ),

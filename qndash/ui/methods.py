@@ -23,8 +23,12 @@ def _remove(form: Form, number: int) -> None:
     form.methods.pop(number, None)
 
 
+def offered_methods(form: Form) -> dict[str, MethodSpec]:
+    return {id: MethodSpec(id=id) for id in method_ids()}
+
+
 def pick_methods(form: Form) -> list[MethodSpec]:
-    offered = {id: MethodSpec(id=id) for id in method_ids()}
+    offered = offered_methods(form)
     loaded = list(dict.fromkeys(entry.id for entry in form.spec.methods))
     chosen = st.multiselect(
         "Methods", list(offered), loaded, lambda id: offered[id].name(), wrap=True, **form.kept("methods")

@@ -17,6 +17,7 @@ from qndash.ui.show import plain
 PAGES = {
     "Compare": "app.py",
     "Benchmark": "pages/Benchmark.py",
+    "Sensitivity": "pages/Sensitivity.py",
     "Papers": "pages/Papers.py",
     "Methods": "pages/Methods.py",
 }

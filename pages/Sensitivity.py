@@ -1,0 +1,51 @@
+"""Sensitivity: how a method's parameters change the result."""
+
+import streamlit as st
+
+from qndash.report.benchmark import Benchmark
+from qndash.report.improvement import COST_NAMES
+from qndash.report.sensitivity import Sensitivity
+from qndash.study.view import View
+from qndash.ui import show
+from qndash.ui.compare import open_in_compare, pick_instance
+from qndash.ui.form import form_of
+from qndash.ui.jobs import follow, run_on_request
+from qndash.ui.shell import page
+from qndash.ui.sidebar import pick_study
+
+with page("Sensitivity"):
+    form = form_of("Sensitivity")
+    wanted = pick_study(form, many=True, swept=True)
+    heading = st.container()
+    results = run_on_request(form, wanted)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = form.view.replace(
+            cost=form.switch("Cost", "cost", COST_NAMES), instance=pick_instance(form, results.spec)
+        )
+    sweep = Sensitivity(results, view)
+    with heading:
+        st.title(show.plain(sweep.title()), anchor=False)
+        show.lead(sweep.headline())
+        show.note(f"{results.spec.settings_in_words()}. {results.spec.size_note()}")
+
+    tab, container = form.tabs(["The sweep", "Find a good value", "Numbers"])
+    with container:
+        if tab == "The sweep" and (charts := sweep.charts()):
+            places = [*st.columns([3, 2], gap="medium"), container] if len(charts) > 1 else [container]
+            for chart, place in zip(charts, places, strict=True):
+                with place:
+                    if (point := show.chart(chart, selectable=chart is charts[0])) is not None:
+                        open_in_compare(sweep.run_at(point))
+            show.note(
+                "Click a point to open it in Compare, on the problem chosen above."
+                * (sweep.sweep.kind != "sobol")
+            )
+        elif tab == "Find a good value" and (held_out := sweep.held_out_study()):
+            show.lead(sweep.recommendation())
+            show.title(f"On {len(held_out.problems)} functions that were not used to choose it")
+            scored = Benchmark.of(follow(form, held_out, purpose="held out"), View(cost=view.cost))
+            show.table(scored.scores(), titled=False)
+        elif tab == "Numbers":
+            show.table(sweep.table(), titled=False)
+        else:
+            show.note("This needs a finished sweep, with at least one success.")
