@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from qndash.report.compare import Comparison, instance_name
+from qndash.report.compare import ROUNDING_TAB, Comparison, instance_name
 from qndash.ui import show
 from qndash.ui.compare import check_rounding, inspect_iteration, pick_view
 from qndash.ui.form import form_of
 from qndash.ui.jobs import follow
+from qndash.ui.share import share
 from qndash.ui.shell import page
 from qndash.ui.sidebar import pick_study
 
-with page("Compare"):
+with page("Compare") as corner:
     form = form_of("Compare")
     spec = pick_study(form)
     heading = st.container()
@@ -36,7 +37,7 @@ with page("Compare"):
             "Eigenvalues",
             *["Paths"] * (comparison.instance.n == 2),
             "Inspect an iteration",
-            "Is this rounding?",
+            ROUNDING_TAB,
         ]
         tab, container = form.tabs(tabs + ["All functions"] * (len(comparison.instances) > 1))
         with container:
@@ -48,8 +49,9 @@ with page("Compare"):
                 show.chart(comparison.paths(), titled=False)
             elif tab == "Inspect an iteration":
                 inspect_iteration(form, comparison)
-            elif tab == "Is this rounding?":
+            elif tab == ROUNDING_TAB:
                 check_rounding(form, comparison)
             else:
                 show.table(comparison.totals())
                 show.chart(comparison.overview())
+    share(corner, form, view, instance_name(comparison.instance))

@@ -7,10 +7,11 @@ from qndash.ui import show
 from qndash.ui.benchmark import pick_view, read_benchmark
 from qndash.ui.form import form_of
 from qndash.ui.jobs import run_on_request
+from qndash.ui.share import share
 from qndash.ui.shell import page
 from qndash.ui.sidebar import pick_study
 
-with page("Benchmark"):
+with page("Benchmark") as corner:
     form = form_of("Benchmark")
     wanted = pick_study(form, many=True)
     heading = st.container()
@@ -21,3 +22,4 @@ with page("Benchmark"):
         show.lead(benchmark.headline())
         show.note(f"{results.spec.settings_in_words()}. {results.spec.size_note()}")
     read_benchmark(form, benchmark, results)
+    share(corner, form, benchmark.view, results.spec.size_in_words())

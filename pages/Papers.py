@@ -18,12 +18,14 @@ from qndash.ui.papers import (
     show_gain,
     show_numbers,
 )
+from qndash.ui.share import share
 from qndash.ui.shell import page
 
-with page("Papers"):
+with page("Papers") as corner:
     form, paper = paper_form()
     spec = pick_protocol(form, paper)
-    st.title(f"{paper.method.name} against {spec.methods[0].definition.name}", anchor=False)
+    title = f"{paper.method.name} against {spec.methods[0].definition.name}"
+    st.title(title, anchor=False)
     show.note(paper.method.citation)
     show.lead(paper.claim, label="The claim.")
     gain = follow_switched(form, paper, spec)
@@ -33,13 +35,14 @@ with page("Papers"):
 
     tabs = ["Published and ours", GAIN_TAB, "Claim checker", "Assumptions"]
     tab, container = form.tabs(tabs + ["The two examples"] * (paper.id == "msr1"))
+    checked = None
     with container:
         if tab == "Published and ours":
             show_numbers(reproduction)
         elif tab == GAIN_TAB:
             show_gain(gain)
         elif tab == "Claim checker":
-            check_any_method(form, spec.methods[1])
+            checked = check_any_method(form, spec.methods[1])
         elif tab == "Assumptions":
             show.table(reproduction.assumptions())
             show.title("Points in the text")
@@ -49,3 +52,4 @@ with page("Papers"):
             show.table(example_steps(spec, 0))
             show.table(example_steps(spec, 1))
         show.note(f"{spec.settings_in_words()}.")
+    share(corner, form, form.view.replace(checked=checked), title)

@@ -2,18 +2,17 @@
 
 import streamlit as st
 
-from qndash.report.benchmark import Benchmark
 from qndash.report.improvement import COST_NAMES
-from qndash.report.sensitivity import Sensitivity
-from qndash.study.view import View
+from qndash.report.sensitivity import GOOD_VALUE_TAB, HELD_OUT_PART, Sensitivity
 from qndash.ui import show
 from qndash.ui.compare import open_in_compare, pick_instance
 from qndash.ui.form import form_of
 from qndash.ui.jobs import follow, run_on_request
+from qndash.ui.share import share
 from qndash.ui.shell import page
 from qndash.ui.sidebar import pick_study
 
-with page("Sensitivity"):
+with page("Sensitivity") as corner:
     form = form_of("Sensitivity")
     wanted = pick_study(form, many=True, swept=True)
     heading = st.container()
@@ -28,7 +27,7 @@ with page("Sensitivity"):
         show.lead(sweep.headline())
         show.note(f"{results.spec.settings_in_words()}. {results.spec.size_note()}")
 
-    tab, container = form.tabs(["The sweep", "Find a good value", "Numbers"])
+    tab, container = form.tabs(["The sweep", GOOD_VALUE_TAB, "Numbers"])
     with container:
         if tab == "The sweep" and (charts := sweep.charts()):
             places = [*st.columns([3, 2], gap="medium"), container] if len(charts) > 1 else [container]
@@ -40,12 +39,11 @@ with page("Sensitivity"):
                 "Click a point to open it in Compare, on the problem chosen above."
                 * (sweep.sweep.kind != "sobol")
             )
-        elif tab == "Find a good value" and (held_out := sweep.held_out_study()):
+        elif tab == GOOD_VALUE_TAB and (held_out := sweep.held_out_study()):
             show.lead(sweep.recommendation())
-            show.title(f"On {len(held_out.problems)} functions that were not used to choose it")
-            scored = Benchmark.of(follow(form, held_out, purpose="held out"), View(cost=view.cost))
-            show.table(scored.scores(), titled=False)
+            show.table(sweep.held_out_scores(follow(form, held_out, purpose=HELD_OUT_PART)))
         elif tab == "Numbers":
             show.table(sweep.table(), titled=False)
         else:
             show.note("This needs a finished sweep, with at least one success.")
+    share(corner, form, view, sweep.title())

@@ -1,5 +1,6 @@
 """The command line. Exit codes: 0 done, 1 runs failed, 2 wrong input, 130 interrupted."""
 
+import os
 import runpy
 import sys
 from collections.abc import Iterator
@@ -12,23 +13,26 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from typer import Argument, Option
 
-from qndash.analysis.reproduction import switched
+from qndash.api import print_study, write_study, writer_for
+from qndash.report import document
 from qndash.report.benchmark import Benchmark
 from qndash.report.compare import Comparison, instance_name
-from qndash.report.exhibits import paper_exhibits
-from qndash.report.gain import AS_SET
+from qndash.report.exhibits import compute_study, default_view
 from qndash.report.sensitivity import Sensitivity
-from qndash.report.spreadsheets import results_csv
 from qndash.report.terminal import print_exhibits, print_table, print_text
 from qndash.resources import APP_ROOT
+from qndash.study import study_file
 from qndash.study.entries import parse_entry
-from qndash.study.files import check_writable, write_atomically
+from qndash.study.files import check_writable, read_bytes, write_atomically
 from qndash.study.job import NOT_KEPT, Job
+from qndash.study.library import Library
+from qndash.study.link import PARAMETER, TOKEN, Linked, from_token
 from qndash.study.papers import papers
 from qndash.study.results import Results
 from qndash.study.spec import StudySpec
 from qndash.study.store import Store
-from qndash.study.toml_files import read_spec
+from qndash.study.study import Study
+from qndash.study.toml_files import parse_spec
 from qndash.study.typed import parse_numbers
 from qndash.study.view import View
 from qndash.study.workers import default_workers
@@ -37,6 +41,9 @@ cli = typer.Typer(
     help="Compare quasi-Newton methods.", no_args_is_help=True, add_completion=False, rich_markup_mode=None
 )
 
+Source = Annotated[
+    str, Argument(help="A TOML file, a study file, a link, or the number or title of a saved study.")
+]
 Workers = Annotated[
     int | None, Option(min=0, help="Local processes; 0 runs in this one. By default, one a core.")
 ]
@@ -85,6 +92,9 @@ def app(
         str, Option(help="The address to listen on. See docs/hosting.md before changing it.")
     ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open a browser.")] = True,
+    read_only: Annotated[
+        bool, Option("--read-only", help="Visitors cannot save, change or delete studies.")
+    ] = False,
 ) -> None:
     """Serve the dashboard."""
     options = [
@@ -92,6 +102,8 @@ def app(
         *[f"--server.port={port}"] * bool(port),
         *["--server.headless=true"] * (not browser),
     ]
+    if read_only:
+        os.environ["QNDASH_READ_ONLY"] = "1"
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *options]
     runpy.run_module("streamlit", run_name="__main__")
 
@@ -136,28 +148,53 @@ def solve(
     raise typer.Exit(0 if comparison.table["success"].any() else 1)
 
 
+def _computed_study(spec: StudySpec, view: View, workers: int | None, scheduler: str | None = None) -> Study:
+    return compute_study(spec, view, lambda part, traced: computed(part, workers, scheduler, traced))
+
+
+def _find(source: str) -> Study | Linked:
+    """What STUDY can be: a study file, a TOML file, a link or its token, or a saved study's number or title."""
+    token = source.rpartition(f"?{PARAMETER}=")[2]
+    if len(token) > 60 and TOKEN.fullmatch(token):
+        return from_token(token)
+    if not Path(source).suffix or not Path(source).exists():
+        library = Library(Store())
+        for saved in library.listed():
+            if source in (str(saved.id), saved.title):
+                return library.open(saved.id)
+    data = read_bytes(source)
+    if data.startswith(b"PK") or source.endswith(study_file.SUFFIX):
+        return study_file.from_bytes(data)
+    spec = parse_spec(data)
+    return Linked(spec, default_view(spec))
+
+
 @cli.command()
 def run(
-    study: Annotated[Path, Argument(help="A study's TOML file.")],
-    out: Annotated[Path | None, Option(help="Write the results table here, as CSV.")] = None,
+    study: Source,
+    out: Annotated[
+        Path | None, Option(help="Write the results table (.csv), report (.html) or study file (.qndash).")
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Run a study. Finished runs are kept, so an interrupted study resumes. Exits with 1 if a run raised."""
     with explained():
-        spec = read_spec(study)
+        found = _find(study)
         if out:
+            writer_for(out)
             check_writable(out)
-        results = computed(spec, workers, scheduler)
+        done = _computed_study(found.spec, found.view, workers, scheduler)
         if out:
-            write_atomically(out, results_csv(results.table))
+            write_study(done, out)
+    spec, table = done.spec, done.results.table
     print_text(f"{spec.size_in_words()}. {spec.settings_in_words()}. {spec.size_note()}")
     if spec.sweep:
-        sweep = Sensitivity(results, View())
+        sweep = Sensitivity(done.results, done.view)
         print_exhibits([sweep.table(), sweep.headline(), sweep.recommendation()])
     else:
-        print_table(Benchmark.of(results, View()).scores())
-    broken = results.table[results.table["reason"].isin(NOT_KEPT)]
+        print_table(Benchmark.of(done.results, done.view).scores())
+    broken = table[table["reason"].isin(NOT_KEPT)]
     if len(broken):
         typer.echo(f"{len(broken)} runs raised or crashed. The first: {broken['message'].iloc[0]}", err=True)
         raise typer.Exit(1)
@@ -172,8 +209,21 @@ def reproduce(
     """Rerun a paper's table, find where its gain comes from, and check its claims."""
     with explained():
         chosen = papers()[paper]
-        spec = chosen.protocol(full)
-        studies = {AS_SET: spec} | switched(chosen, spec)
-        print_exhibits(
-            paper_exhibits(chosen, {name: computed(study, workers) for name, study in studies.items()})
-        )
+        study = _computed_study(chosen.protocol(full), View(page="Papers", paper=chosen.id), workers)
+        print_text(chosen.method.citation)
+        print_study(study)
+
+
+@cli.command()
+def report(
+    study: Source,
+    out: Annotated[Path, Option(help="The HTML file to write.")] = Path("report.html"),
+    workers: Workers = None,
+) -> None:
+    """Write one self-contained HTML file. Stored results are used as they are; anything else is run."""
+    with explained():
+        found = _find(study)
+        check_writable(out)
+        done = found if isinstance(found, Study) else _computed_study(found.spec, found.view, workers)
+        write_atomically(out, document.report(done))
+    print_text(f"Wrote {out}.")

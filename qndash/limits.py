@@ -33,3 +33,4 @@ SOLVER_BYTES = Limit("SOLVER_BYTES", "A run's storage, in bytes,", 2_000_000_000
 RUNS = Limit("RUNS", "The number of runs in a study", 100_000)
 CACHE_BYTES = Limit("CACHE_BYTES", "The cache of runs, in bytes,", 1_000_000_000)
 UPLOAD_BYTES = Limit("UPLOAD_BYTES", "The size of a file, in bytes,", 50_000_000)
+UNPACKED_BYTES = Limit("UNPACKED_BYTES", "The unpacked size of a file, in bytes,", 500_000_000)

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 import qndash
+from qndash.report.exhibits import compute_study
 from qndash.study.job import Job
 from qndash.study.spec import StudySpec
+from qndash.study.view import View
 
 
 def solve(name, n=None, **options):
@@ -34,3 +36,8 @@ def table_of(**costs):
         for place, cost in enumerate(own)
     ]
     return pd.DataFrame(rows)
+
+
+def saved_study(*args, page="Benchmark", view=None, **more):
+    chosen = View(page=page, **view or {})
+    return compute_study(study(*args, **more), chosen, lambda spec, traced: Job(spec, None, traced).run())

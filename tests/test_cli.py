@@ -96,3 +96,12 @@ def test_a_sweep_runs_from_a_study_file(folder):
     )
     assert "Best here: ψ" in qndash("run", "sweep.toml", "--out", "sweep.csv").stdout
     assert set(pd.read_csv("sweep.csv").psi.dropna()) == {0.5, 1, 1.5}
+
+
+def test_a_report_comes_from_a_file_and_from_its_own_command(folder):
+    assert qndash("run", "study.toml", "--out", "study.qndash").exit_code == 0
+    stored = qndash("report", "study.qndash", "--out", "first.html")
+    assert (stored.exit_code, stored.stderr) == (0, "")
+    first = (folder / "first.html").read_text(encoding="utf-8")
+    assert qndash(*first.rpartition("<pre>qndash ")[2].partition("</pre>")[0].split()).exit_code == 0
+    assert (folder / "report.html").read_text(encoding="utf-8") == first

@@ -1,6 +1,7 @@
 """The Benchmark page's reading of a results table, ours or anyone's."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +21,12 @@ from qndash.study.view import View
 
 def _wins(row: Any) -> bool:
     return row.finding == "cheaper" and row.gained >= row.lost
+
+
+def _ratio_tone(row: Any, least: float) -> str:
+    if row.ratio == least < 1:
+        return "best"
+    return "good" if _wins(row) else "bad" if row.finding == "dearer" else ""
 
 
 class Benchmark:
@@ -69,6 +76,8 @@ class Benchmark:
 
     def scores(self) -> Table:
         rows = []
+        # The best ratio is taken among methods that solve no fewer problems than the baseline.
+        least = min([1.0, *(row.ratio for row in self._rivals() if row.gained >= row.lost and row.functions)])
         for row in self.summary.itertuples():
             cells = [
                 words(row.Index, style=self.styles[row.Index]),
@@ -85,9 +94,7 @@ class Benchmark:
                         f"{row.wins} / {row.ties} / {row.losses}"
                         + f" ({row.elsewhere}†)" * bool(row.elsewhere)
                     ),
-                    number(
-                        row.ratio, ".2f", "good" if _wins(row) else "bad" if row.finding == "dearer" else ""
-                    ),
+                    number(row.ratio, ".2f", _ratio_tone(row, least)),
                     words(interval),
                     number(row.p_holm, ".2g"),
                     words(significance.verdict(row, self.baseline, self.cost_name)),
@@ -131,20 +138,23 @@ class Benchmark:
             )
         return profiles.cost_matrix(self.table, costs, cost)
 
+    def _defined(self, chart: Chart) -> Chart:
+        return replace(chart, note=f"{chart.note} {self.solved_means()}")
+
     def performance(self) -> Chart:
-        return charts.performance_profile(self.matrix, self.styles, self.view.cost)
+        return self._defined(charts.performance_profile(self.matrix, self.styles, self.view.cost))
 
     def data(self) -> Chart:
-        return charts.data_profile(self.matrix, self.styles, self.view.cost)
+        return self._defined(charts.data_profile(self.matrix, self.styles, self.view.cost))
 
     def log_ratios(self) -> Chart:
-        return charts.log_ratio_profiles(self.matrix, self.styles, self.baseline)
+        return self._defined(charts.log_ratio_profiles(self.matrix, self.styles, self.baseline))
 
     def heat_map(self) -> Chart:
-        return charts.heat_map(self.matrix, self.view.cost)
+        return self._defined(charts.heat_map(self.matrix, self.view.cost))
 
     def scaling(self) -> Chart:
-        return charts.cost_against_n(self.matrix, self.styles, self.view.cost)
+        return self._defined(charts.cost_against_n(self.matrix, self.styles, self.view.cost))
 
     def safeguards(self) -> Table:
         events = {"indefinite": "H not positive definite", "skips": "Update skipped", "restarts": "Restarted"}

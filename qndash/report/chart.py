@@ -119,6 +119,10 @@ class Chart:
     panel_height: int = 300
 
     @property
+    def empty(self) -> bool:
+        return not any(len(mark.x) for panel in self.panels for mark in panel.marks)
+
+    @property
     def rows(self) -> int:
         return max(1, -(-len(self.panels) // self.columns))
 

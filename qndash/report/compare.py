@@ -16,6 +16,7 @@ from qndash.study.results import Results
 from qndash.study.spec import Instance, StudySpec
 from qndash.study.view import View
 
+ROUNDING_TAB = "Is this rounding?"
 PERTURBATION = 0.01
 
 

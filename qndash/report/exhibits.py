@@ -1,37 +1,129 @@
 """Everything that a page can show of a study, in reading order, for reports and exports."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable
 
 from qndash.analysis.claims import check_claims
 from qndash.analysis.errata import errata
+from qndash.analysis.reproduction import switched
+from qndash.report.benchmark import Benchmark
 from qndash.report.chart import Chart
 from qndash.report.claims import claims_in_brief, claims_table
+from qndash.report.compare import ROUNDING_TAB, Comparison, instance_name
 from qndash.report.examples import example_1_as_printed, example_steps
-from qndash.report.gain import AS_SET, Gain
+from qndash.report.gain import Gain
 from qndash.report.paper import Reproduction
+from qndash.report.sensitivity import GOOD_VALUE_TAB, HELD_OUT_PART, Sensitivity
 from qndash.report.table import Table
-from qndash.study.papers import Paper
+from qndash.study.papers import papers
 from qndash.study.results import Results
+from qndash.study.spec import StudySpec
+from qndash.study.study import MAIN, About, Study, computed_here
+from qndash.study.view import View
 
 Exhibit = str | Table | Chart
 
 
-def paper_exhibits(paper: Paper, variants: Mapping[str, Results]) -> Iterator[Exhibit]:
-    spec = variants[AS_SET].spec
-    reproduction = Reproduction(paper, variants[AS_SET])
-    yield from (paper.method.citation, f"The claim: {paper.claim}", reproduction.headline())
-    yield from (
-        reproduction.scatter(),
-        reproduction.agreement(),
-        reproduction.totals() or "",
-        reproduction.row_by_row(),
-    )
-    if len(variants) > 1:
-        gain = Gain(paper, variants)
-        yield from (gain.better_fits(), gain.headline(), gain.chart(), gain.conditions())
-    findings = check_claims(spec.methods[1])
-    yield from (claims_in_brief(findings), claims_table(spec.methods[1].name(), findings))
+def _compare(study: Study) -> list[Exhibit]:
+    page = Comparison(study.results, study.view)
+    shown: list[Exhibit] = [
+        f"{instance_name(page.instance)}. {page.headline()}",
+        page.outcomes(),
+        *page.remarks(),
+    ]
+    shown += [page.convergence(), page.determinant(), page.definiteness(), page.eigenvalues()]
+    if page.instance.n == 2:
+        shown.append(page.paths())
+    if reruns := {name: results for name, results in study.parts.items() if name != MAIN}:
+        shown.extend(page.rounding(reruns))
+    if len(page.instances) > 1:
+        shown += [page.totals(), page.overview()]
+    return shown
+
+
+def _benchmark(study: Study) -> list[Exhibit]:
+    page = Benchmark.of(study.results, study.view)
+    if page.summary.empty:
+        return []
+    shown: list[Exhibit] = [page.headline(), page.scores(), page.intervals(), page.totals()]
+    shown += [page.performance(), page.data(), page.log_ratios(), page.heat_map(), page.scaling()]
+    return [*shown, page.safeguards()]
+
+
+def _sensitivity(study: Study) -> list[Exhibit]:
+    page = Sensitivity(study.results, study.view)
+    shown: list[Exhibit] = [
+        f"{page.title()}. {page.headline()}",
+        *page.charts(),
+        page.table(),
+        page.recommendation(),
+    ]
+    if HELD_OUT_PART in study.parts:
+        shown.append(page.held_out_scores(study.parts[HELD_OUT_PART]))
+    return shown
+
+
+def _papers(study: Study) -> list[Exhibit]:
+    paper, spec = papers()[study.view.paper or ""], study.spec
+    page = Reproduction(paper, study.results)
+    shown: list[Exhibit] = [f"The claim: {paper.claim}", page.headline(), page.scatter(), page.agreement()]
+    shown += [page.totals() or "", page.row_by_row()]
+    if len(study.parts) > 1:
+        gain = Gain(paper, study.parts)
+        shown += [gain.better_fits(), gain.headline(), gain.chart(), gain.conditions()]
+    checked = study.view.checked or spec.methods[1]
+    findings = check_claims(checked)
+    shown += [f"{checked.name()}: {claims_in_brief(findings)}", claims_table(checked.name(), findings)]
     if paper.id == "msr1":
-        yield from (example_1_as_printed(spec), example_steps(spec, 0), example_steps(spec, 1))
-    yield reproduction.assumptions()
-    yield from errata(paper.id)
+        shown += [example_1_as_printed(spec), example_steps(spec, 0), example_steps(spec, 1)]
+    return [*shown, page.assumptions(), *errata(paper.id)]
+
+
+PAGES = {"Compare": _compare, "Benchmark": _benchmark, "Sensitivity": _sensitivity, "Papers": _papers}
+
+
+def exhibits(study: Study) -> list[Exhibit]:
+    """Without those that have nothing to show."""
+    return [
+        exhibit
+        for exhibit in PAGES[study.view.page](study)
+        if (
+            exhibit.rows
+            if isinstance(exhibit, Table)
+            else not exhibit.empty
+            if isinstance(exhibit, Chart)
+            else exhibit
+        )
+    ]
+
+
+def caption(study: Study) -> str:
+    """What an exported table or chart must say to stand alone."""
+    spec = study.spec
+    swept = spec.sweep.names if spec.sweep else []
+    stated = [
+        (entry, entry.parameters_in_words(swept if entry is spec.methods[-1] else []))
+        for entry in spec.methods
+    ]
+    parameters = [f"{entry.label or entry.definition.name}: {text}" for entry, text in stated if text]
+    where = f"{instance_name(Comparison(study.results, study.view).instance)}. " * (
+        study.view.page == "Compare"
+    )
+    return f"{where}{' · '.join([*parameters, spec.settings_in_words()])}."
+
+
+def default_view(spec: StudySpec) -> View:
+    return View(page="Sensitivity" if spec.sweep else "Benchmark")
+
+
+def compute_study(spec: StudySpec, view: View, run: Callable[[StudySpec, bool], Results]) -> Study:
+    """The study and the reruns that its view shows. `run(spec, traced)` computes one of them."""
+    traced = view.page == "Compare"
+    results, reruns = run(spec, traced), {}
+    if view.page == "Papers":
+        reruns = switched(papers()[view.paper or ""], spec)
+    elif view.tab == ROUNDING_TAB:
+        reruns = Comparison(results, view).rounding_studies()
+    elif view.tab == GOOD_VALUE_TAB and (held_out := Sensitivity(results, view).held_out_study()):
+        reruns = {HELD_OUT_PART: held_out}
+    parts = {MAIN: results} | {name: run(rerun, traced) for name, rerun in reruns.items()}
+    return Study(parts, view, About(title=spec.size_in_words()), (computed_here(spec),))

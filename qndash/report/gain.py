@@ -15,6 +15,7 @@ from qndash.report.style import GOOD, WARNING
 from qndash.report.table import MISSING, Table, number, words
 from qndash.study.papers import Paper
 from qndash.study.results import Results
+from qndash.study.study import MAIN
 
 AS_SET = "as set"
 
@@ -23,6 +24,7 @@ class Gain:
     """`variants` are the study as set, then those of `reproduction.switched`."""
 
     def __init__(self, paper: Paper, variants: Mapping[str, Results]) -> None:
+        variants = {AS_SET if name == MAIN else name: results for name, results in variants.items()}
         self.paper, self.variants = paper, variants
         self.baseline, self.new = (entry.definition.name for entry in variants[AS_SET].spec.methods)
         parts = []

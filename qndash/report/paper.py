@@ -30,9 +30,7 @@ SETTINGS = {
 
 def _setting(spec: StudySpec, name: str) -> str:
     if name == "parameters":
-        return ", ".join(
-            f"{key} = {shown(value)}" for key, value in spec.methods[1].params.items() if value is not None
-        )
+        return spec.methods[1].parameters_in_words()
     if name == "starts":
         return "; ".join(dict.fromkeys(problem.start_name for problem in spec.problems))
     return shown(getattr(spec.settings, name))

@@ -9,6 +9,7 @@ import pandas as pd
 from qndash.analysis import sensitivity
 from qndash.problems import PROBLEMS
 from qndash.report import sweep_charts as charts
+from qndash.report.benchmark import Benchmark
 from qndash.report.chart import Chart
 from qndash.report.compare import instance_name
 from qndash.report.improvement import COST_NAMES
@@ -24,6 +25,7 @@ CHARGE = (
     "Cost is the geometric mean over problems and starts. A run that fails, or ends at a higher minimum than "
     f"another, is charged {sensitivity.FAILURE_CHARGE} times the dearest success on its problem."
 )
+GOOD_VALUE_TAB, HELD_OUT_PART = "Find a good value", "held out"
 HELD_OUT = 20  # functions on which a chosen value is scored
 
 
@@ -193,3 +195,7 @@ class Sensitivity:
         return self.spec.replace(
             methods=methods, problems=unseen[:HELD_OUT], dimensions=[self.instance.n], starts={}, sweep=None
         )
+
+    def held_out_scores(self, results: Results) -> Table:
+        title = f"On {len(results.spec.problems)} functions that were not used to choose it"
+        return replace(Benchmark.of(results, View(cost=self.view.cost)).scores(), title=title)

@@ -93,6 +93,14 @@ class MethodSpec(Entry):
         flat = {**self.settings, **self.settings.get("search_params", {})}
         return [f"{name}={shown(value)}" for name, value in flat.items() if name != "search_params"]
 
+    def parameters_in_words(self, without: Sequence[str] = ()) -> str:
+        values = [
+            (parameter.symbol, self.params[parameter.name])
+            for parameter in self.definition.parameters
+            if parameter.name not in without
+        ]
+        return ", ".join(f"{symbol} = {shown(value)}" for symbol, value in values if value is not None)
+
     @property
     def key(self) -> str:
         """Its name in a results table: the id, with whatever differs from the defaults."""

@@ -4,6 +4,7 @@ import codecs
 import os
 import tempfile
 from pathlib import Path
+from zipfile import ZipFile
 
 from charset_normalizer import from_bytes
 
@@ -25,6 +26,11 @@ def read_bytes(path: Path | str) -> bytes:
             return file.read(limits.UPLOAD_BYTES.value)
     except OSError as error:
         raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def unpacked_size(archive: ZipFile) -> int:
+    """As declared, which is also as much as `zipfile` will read."""
+    return sum(member.file_size for member in archive.infolist())
 
 
 def _legacy_encoding(data: bytes) -> str:

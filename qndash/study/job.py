@@ -135,3 +135,16 @@ class Job:
     def _place(self, key: str, run: Run) -> None:
         for place in self._places[key]:
             self._runs[place] = Run(run.row | self.tasks[place].names, run.packed)
+
+
+class Stored(Job):
+    """Results from a study file, in the shape of a finished job. They never enter the cache."""
+
+    def __init__(self, results: Results) -> None:
+        super().__init__(results.spec, None)
+        self._snapshot, self._runs = results, dict(enumerate(results.runs))
+        self._ended.set()
+
+    @property
+    def total(self) -> int:
+        return self.done

@@ -39,6 +39,17 @@ class Run:
         values = np.frombuffer(self.packed, dtype="<f8", offset=end + 1).reshape(len(header["columns"]), -1)
         return dict(zip(header["columns"], values, strict=True)), header["events"]
 
+    def is_whole(self) -> bool:
+        """For a run from a file: whether its trace is well formed, and as long as its row says."""
+        try:
+            columns, events = self._unpack()
+            length = self.row["nit"] + 1 if self.packed else 0
+            return all(len(columns[name]) == length for name in HISTORY) and all(
+                isinstance(e, str) for e in events.values()
+            )
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            return False
+
     def columns(self) -> dict[str, Array]:
         """Views of the packed numbers: far cheaper than `trace` when reading thousands of runs."""
         return self._unpack()[0]

@@ -19,6 +19,8 @@ SCHEMA = (
     "CREATE TABLE cache (key TEXT PRIMARY KEY, row TEXT NOT NULL, trace BLOB NOT NULL)",
     # Apart from the runs, so that marking one as used does not rewrite its trace.
     "CREATE TABLE usage (key TEXT PRIMARY KEY, bytes INTEGER NOT NULL, used REAL NOT NULL) WITHOUT ROWID",
+    "CREATE TABLE studies (id INTEGER PRIMARY KEY AUTOINCREMENT, title TEXT NOT NULL, notes TEXT NOT NULL, "
+    "page TEXT NOT NULL, runs INTEGER NOT NULL, saved TEXT NOT NULL, imported INTEGER NOT NULL, file BLOB NOT NULL)",
 )
 BATCH = 900  # within every SQLite's limit on variables in a statement
 PATIENCE_SECONDS = 30.0  # for another process's write

@@ -86,8 +86,6 @@ def read_benchmark(form: Form, benchmark: Benchmark, results: Results | None = N
             show.table(benchmark.safeguards(), titled=False)
         elif results:
             _list_runs(form, results, benchmark.view)
-        if tab in ("Overview", "More profiles", "Heat map", "Cost against n"):
-            show.note(benchmark.solved_means())
 
 
 def _list_runs(form: Form, results: Results, view: View) -> None:

@@ -13,12 +13,12 @@ from qndash.study.view import View
 from qndash.ui import show
 from qndash.ui.form import Form, load
 from qndash.ui.jobs import follow_all
-from qndash.ui.shell import PAGES
+from qndash.ui.navigation import go_to
 
 
 def open_in_compare(spec: StudySpec, baseline: str | None = None) -> None:
     load(spec, View(baseline=baseline))
-    st.switch_page(PAGES["Compare"])
+    go_to("Compare")
 
 
 def pick_baseline(form: Form, names: Mapping[str, str]) -> str:

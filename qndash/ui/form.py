@@ -1,5 +1,6 @@
 """A page's state. Widgets start from a loaded spec; loading another gives them all new keys."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -9,7 +10,9 @@ import streamlit as st
 from qndash.study.entries import MethodSpec
 from qndash.study.job import Job
 from qndash.study.presets import presets
+from qndash.study.results import Results
 from qndash.study.spec import StudySpec
+from qndash.study.study import Study
 from qndash.study.view import View
 from qndash.ui import show
 
@@ -22,6 +25,10 @@ class Form:
     view: View
     generation: int = 0
     jobs: dict[str, Job] = field(default_factory=dict)  # by what each is for
+    shown: dict[str, Results] = field(default_factory=dict)  # what this drawing of the page has used
+    opened: Study | None = None  # the saved study that the page was opened on
+    budget: float = math.inf  # seconds of work allowed without a click
+    confirmed: bool = False  # that the widgets give back the loaded spec
     methods: dict[int, MethodSpec] = field(
         default_factory=dict
     )  # the entries on the page, by a lasting number
@@ -35,6 +42,17 @@ class Form:
     def kept(self, name: str) -> dict[str, Any]:
         """The arguments that make a widget keep its value while hidden, and on other pages."""
         return {"key": self.key(name), "persist_state": "session"}
+
+    def chosen(self, spec: StudySpec) -> StudySpec:
+        """Begins a drawing of the page. A link must never open on other settings in silence."""
+        if not self.confirmed and spec != self.spec:
+            st.warning(
+                "This page cannot show the loaded study exactly as it was written. Check its settings."
+            )
+        elif spec != self.spec:
+            self.budget = math.inf  # the user's own change is a click
+        self.confirmed, self.shown = True, {}
+        return spec
 
     def select(
         self,

@@ -3,12 +3,13 @@
 import streamlit as st
 
 from qndash.analysis.reproduction import switched
-from qndash.report.gain import AS_SET, Gain
+from qndash.report.gain import Gain
 from qndash.report.paper import Reproduction
 from qndash.solver.updates import METHODS
 from qndash.study.entries import MethodSpec
 from qndash.study.papers import SMALL, Paper, papers
 from qndash.study.spec import StudySpec
+from qndash.study.study import MAIN
 from qndash.study.view import View
 from qndash.ui import show
 from qndash.ui.claims import show_claims
@@ -65,9 +66,10 @@ def pick_protocol(form: Form, paper: Paper) -> StudySpec:
             ]
         settings = pick_settings(form)
         st.button("Back to the paper's protocol", on_click=open_paper, args=(paper.id,))
-    return loaded.replace(
+    spec = loaded.replace(
         methods=[baseline, new], problems=problems, dimensions=dimensions, settings=settings
     )
+    return form.chosen(spec)
 
 
 def show_numbers(reproduction: Reproduction) -> None:
@@ -84,7 +86,7 @@ def show_numbers(reproduction: Reproduction) -> None:
 def follow_switched(form: Form, paper: Paper, spec: StudySpec) -> Gain:
     """The study and its switched versions. At the large sizes these wait until their tab is opened."""
     wanted = max(spec.dimensions, default=0) <= SMALL or form.open_tab() == GAIN_TAB
-    return Gain(paper, follow_all(form, {AS_SET: spec} | (switched(paper, spec) if wanted else {})))
+    return Gain(paper, follow_all(form, {MAIN: spec} | (switched(paper, spec) if wanted else {})))
 
 
 def show_gain(gain: Gain) -> None:

@@ -5,22 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
 from qndash.report.table import CSS as TABLE_CSS
 from qndash.study.store import Store, default_path
+from qndash.ui.links import open_link
+from qndash.ui.navigation import navigation_bar
 from qndash.ui.show import plain
-
-# Links of our own: st.navigation is skipped when a deep link is the first request that a server sees.
-PAGES = {
-    "Compare": "app.py",
-    "Benchmark": "pages/Benchmark.py",
-    "Sensitivity": "pages/Sensitivity.py",
-    "Papers": "pages/Papers.py",
-    "Methods": "pages/Methods.py",
-}
 
 
 @cache
@@ -54,12 +48,11 @@ def explained() -> Iterator[None]:
 
 
 @contextmanager
-def page(title: str) -> Iterator[None]:
+def page(title: str) -> Iterator[Any]:
+    """Yields the corner where the Share control goes."""
     st.set_page_config(f"{title} · qndash", "📉", layout="wide")
     st.html(_set_up())
-    with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.html('<span class="qn-brand">qn<b>dash</b></span>', width="content")
-        for name, script in PAGES.items():
-            st.page_link(script, label=name)
+    corner = navigation_bar()
+    open_link(title)
     with explained():
-        yield
+        yield corner

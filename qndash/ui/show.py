@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from qndash import limits
 from qndash.report import interactive
 from qndash.report.chart import Chart
 from qndash.report.table import Table, html
@@ -16,6 +17,10 @@ def plain(text: str) -> str:
     """For labels and alerts, which Streamlit reads as Markdown. The joiner stops :emoji: and -> becoming signs."""
     unjoined = re.sub(r"(:(?=\w)|-(?=[->])|<(?=[-=])|>(?==)|~(?==))", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unjoined)
+
+
+def upload_megabytes() -> int:
+    return max(1, limits.UPLOAD_BYTES.value // 1_000_000)
 
 
 def _paragraph(role: str, text: str, label: str = "") -> None:
@@ -44,7 +49,7 @@ def chart(
 ) -> int | None:
     """Returns the id of the clicked point, if the chart is selectable and one was clicked."""
     title(drawn.title if titled else "")
-    if not any(panel.marks for panel in drawn.panels):
+    if drawn.empty:
         note(empty)
         return None
     options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if selectable else {}

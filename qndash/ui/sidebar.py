@@ -32,4 +32,4 @@ def pick_study(form: Form, many: bool = False, swept: bool = False) -> StudySpec
         finally:
             with top:
                 pick_preset(form.view.page, spec)
-    return spec
+    return form.chosen(spec)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -90,3 +91,28 @@ def row_of(page, text):
 def open_tab(page, name):
     page.get_by_role("tab", name=name).click()
     settle(page)
+
+
+def open_share(page, way):
+    if not page.get_by_test_id("stPopoverBody").is_visible():
+        page.get_by_role("button", name="Share").click()
+    page.get_by_test_id("stPopoverBody").get_by_text(way, exact=True).click()
+    settle(page)
+
+
+def download(page, label):
+    with page.expect_download() as pending:
+        page.get_by_test_id("stDownloadButton").get_by_text(label, exact=True).first.click()
+    return Path(pending.value.path()).read_bytes()
+
+
+def link_path(page):
+    """The page's link, without its server."""
+    open_share(page, "Link")
+    return "/" + page.get_by_test_id("stPopoverBody").locator("code").inner_text().split("/", 3)[3].lstrip(
+        "/"
+    )
+
+
+def tables_of(page):
+    return page.locator(".qn-table").all_inner_texts()

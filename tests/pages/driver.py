@@ -27,6 +27,12 @@ def open_page(page="Compare", spec=None, **view):
     return settled(app, page)
 
 
+def open_link(token):
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120)
+    app.query_params["s"] = token
+    return app.run()
+
+
 def open_tab(app, page, name):
     form = app.session_state[page]
     form.view, form.generation = form.view.replace(tab=name), form.generation + 1

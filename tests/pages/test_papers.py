@@ -10,7 +10,7 @@ def test_every_tab_draws(id):
     spec = papers()[id].protocol(full=False)
     spec = spec.replace(dimensions=spec.dimensions[:1])
     app = open_page("Papers", spec, paper=id)
-    assert app.session_state["Papers"].jobs["as set"].spec == spec
+    assert app.session_state["Papers"].jobs["main"].spec == spec
     tabs = {
         "Published and ours": "published",
         GAIN_TAB: "each switch",

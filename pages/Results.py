@@ -1,0 +1,49 @@
+"""Results: saved studies."""
+
+import streamlit as st
+
+from qndash.report.document import provenance_table
+from qndash.study.library import Library, read_only
+from qndash.ui import saved, show
+from qndash.ui.links import open_study
+from qndash.ui.share import download_study
+from qndash.ui.shell import explained, page, store
+
+with page("Results"):
+    library = Library(store())
+    entries = library.listed()
+    st.title("Saved studies", anchor=False)
+    show.note(
+        "Saved studies are read-only on this server. An imported file is opened, not kept." * read_only()
+    )
+    left, right = st.columns([2, 1], gap="large")
+    with right, explained():
+        saved.import_study(library)
+    with left:
+        if not entries:
+            show.lead(
+                "Nothing is saved yet. On a page with results, choose Share › File and report › Save to Results."
+            )
+            st.stop()
+        entry = saved.pick_saved(entries)
+        study = library.open(entry.id)
+        show.note(f"{study.spec.size_in_words()}. {study.spec.settings_in_words()}.")
+        with st.container(horizontal=True):
+            if st.button(f"Open in {entry.page}", type="primary"):
+                open_study(study)
+            download_study(study)
+            saved.delete(library, entry)
+
+    about, verify, compare = st.tabs(
+        ["Title and notes", "Verify", "Compare or merge"], key="saved-tab", on_change="rerun"
+    )
+    with about, explained():
+        saved.annotate(library, entry)
+        show.table(provenance_table(study))
+    if verify.open:
+        with verify, explained():
+            saved.verify(entry, study)
+    if compare.open:
+        with compare, explained():
+            saved.compare_and_merge(library, entry, study, entries)
+    show.table(saved.listing(entries))

@@ -1,0 +1,61 @@
+"""Whole studies from Python."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from qndash.report.document import report
+from qndash.report.exhibits import caption, compute_study, default_view, exhibits
+from qndash.report.spreadsheets import results_csv
+from qndash.report.terminal import print_exhibits
+from qndash.study import study_file
+from qndash.study.files import read_bytes, write_atomically
+from qndash.study.job import Job
+from qndash.study.spec import StudySpec
+from qndash.study.store import Store
+from qndash.study.study import Study
+from qndash.study.toml_files import read_spec
+from qndash.study.view import View
+
+WRITERS: dict[str, Callable[[Study], bytes]] = {
+    ".csv": lambda study: results_csv(study.results.table),
+    ".html": report,
+    study_file.SUFFIX: study_file.to_bytes,
+}
+
+
+def run_study(
+    spec: Mapping[str, Any] | str | Path,
+    view: Mapping[str, Any] | None = None,
+    workers: int = 0,
+    scheduler: str | None = None,
+) -> Study:
+    """Run a spec, given as a mapping or as the path of a TOML file. Finished runs are kept in the store."""
+    parsed = read_spec(spec) if isinstance(spec, str | Path) else StudySpec.parse(spec)
+    store = Store()
+    return compute_study(
+        parsed,
+        default_view(parsed) if view is None else View.parse(view),
+        lambda part, traced: Job(part, store, traced, workers=workers, scheduler=scheduler).run(),
+    )
+
+
+def read_study(path: str | Path) -> Study:
+    """A study file, without recomputing it."""
+    return study_file.from_bytes(read_bytes(path))
+
+
+def writer_for(path: str | Path) -> Callable[[Study], bytes]:
+    if (suffix := Path(path).suffix.lower()) not in WRITERS:
+        raise ValueError(f"Cannot write {path}: its name must end in {', '.join(WRITERS)}.")
+    return WRITERS[suffix]
+
+
+def write_study(study: Study, path: str | Path) -> None:
+    """By the name's ending: the results table (.csv), the report (.html), or the study file (.qndash)."""
+    write_atomically(path, writer_for(path)(study))
+
+
+def print_study(study: Study) -> None:
+    """Its verdicts and tables."""
+    print_exhibits([caption(study), *exhibits(study)])

@@ -1,0 +1,70 @@
+"""A study as one self-contained HTML file, and as a script that reproduces it."""
+
+from pathlib import Path
+from pprint import pformat
+
+from jinja2 import Environment
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from qndash.report import interactive
+from qndash.report.chart import Chart
+from qndash.report.exhibits import caption, exhibits
+from qndash.report.table import CSS, Table, html, words
+from qndash.study.link import to_token
+from qndash.study.study import Study
+
+
+def provenance_table(study: Study) -> Table:
+    names = list(dict.fromkeys(name for machine in study.provenance for name in machine))
+    return Table(
+        "Provenance",
+        names,
+        [[words(machine.get(name, "")) for name in names] for machine in study.provenance],
+    )
+
+
+def report(study: Study) -> bytes:
+    shown = [*exhibits(study), provenance_table(study)]
+    blocks = [
+        {"text": exhibit}
+        if isinstance(exhibit, str)
+        else {"title": exhibit.title, "note": exhibit.note}
+        | (
+            {"figure": interactive.figure(exhibit)}
+            if isinstance(exhibit, Chart)
+            else {"table": Markup(html(exhibit))}
+        )
+        for exhibit in shown
+    ]
+    template = Environment(autoescape=True).from_string(
+        Path(__file__).with_name("report.html").read_text("utf-8")
+    )
+    return template.render(
+        about=study.about,
+        settings=f"{caption(study)} {study.spec.size_note()}",
+        missing=study.spec.run_count() - len(study.results.runs),
+        blocks=blocks,
+        citations=list(
+            filter(None, dict.fromkeys(entry.definition.citation for entry in study.spec.methods))
+        ),
+        command=f"qndash report {to_token(study.spec, study.view)} --out report.html",
+        config=interactive.CONFIG,
+        table_css=Markup(CSS),
+        plotly=Markup(get_plotlyjs()),
+    ).encode()
+
+
+def python_script(study: Study) -> str:
+    """Users' text enters it only as string literals."""
+    spec = study.spec.model_dump(mode="json", exclude_none=True)
+    view = study.view.model_dump(mode="json", exclude_none=True)
+    return (
+        "import qndash\n\n"
+        f"spec = {pformat(spec, width=100, sort_dicts=False)}\n"
+        f"view = {pformat(view, width=100, sort_dicts=False, compact=True)}\n\n"
+        "study = qndash.run_study(spec, view)\n"
+        "study.results.table  # a DataFrame, with a row a run\n"
+        "qndash.print_study(study)\n"
+        'qndash.write_study(study, "report.html")\n'
+    )

@@ -1,0 +1,57 @@
+"""A page's whole state as a token for a link: version, a dot, then checksum and deflated JSON in base64url."""
+
+import base64
+import hashlib
+import json
+import re
+import zlib
+from typing import NamedTuple
+
+from qndash.study.spec import StudySpec
+from qndash.study.view import View
+
+LINK_VERSION = 1
+PARAMETER = "s"
+LONGEST = 6000  # characters; proxies commonly refuse a request line past 8 KB
+MOST_UNPACKED = 2_000_000
+CHECKSUM_BYTES = 6
+TOKEN = re.compile(r"(\d{1,6})\.([\w-]*)", re.ASCII)
+
+
+class Linked(NamedTuple):
+    spec: StudySpec
+    view: View
+
+
+def _sealed(payload: bytes) -> str:
+    return (
+        base64.urlsafe_b64encode(hashlib.sha256(payload).digest()[:CHECKSUM_BYTES] + payload)
+        .decode()
+        .rstrip("=")
+    )
+
+
+def to_token(spec: StudySpec, view: View) -> str:
+    """Defaults are written out too, so that a later change of one does not change the link's meaning."""
+    state = {"spec": spec.model_dump(mode="json"), "view": view.model_dump(mode="json")}
+    return f"{LINK_VERSION}.{_sealed(zlib.compress(json.dumps(state, separators=(',', ':')).encode(), 9))}"
+
+
+def from_token(token: str) -> Linked:
+    damaged = ValueError("This link is cut off or altered. Ask for it again, or for the study file.")
+    if len(token) > MOST_UNPACKED or not (parts := TOKEN.fullmatch(token.strip())):
+        raise damaged
+    if int(parts[1]) > LINK_VERSION:
+        raise ValueError(f"This link has format version {parts[1]}: it needs a newer qndash.")
+    try:
+        payload = base64.urlsafe_b64decode(parts[2] + "===")[CHECKSUM_BYTES:]
+        if f"{LINK_VERSION}.{_sealed(payload)}" != parts[0]:
+            raise damaged
+        state = json.loads(zlib.decompressobj().decompress(payload, MOST_UNPACKED))
+        spec, view = state["spec"], state["view"]
+    except (ValueError, zlib.error, KeyError, TypeError, RecursionError):
+        raise damaged from None
+    try:
+        return Linked(StudySpec.parse(spec), View.parse(view))
+    except ValueError as error:
+        raise ValueError(f"This link cannot be opened here. {error}") from None

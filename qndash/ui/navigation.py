@@ -1,0 +1,22 @@
+"""Links of our own: st.navigation is skipped when a deep link is the first request that a server sees."""
+
+from typing import Any, NoReturn
+
+import streamlit as st
+
+PAGES = {"Compare": "app.py"} | {
+    name: f"pages/{name}.py" for name in ("Benchmark", "Sensitivity", "Papers", "Results", "Methods")
+}
+
+
+def go_to(page: str) -> NoReturn:
+    st.switch_page(PAGES[page])
+
+
+def navigation_bar() -> Any:
+    """Returns the place at its right end."""
+    with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.html('<span class="qn-brand">qn<b>dash</b></span>', width="content")
+        for name, script in PAGES.items():
+            st.page_link(script, label=name)
+        return st.container(horizontal=True, horizontal_alignment="right", key="corner")

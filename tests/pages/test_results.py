@@ -1,0 +1,85 @@
+from qndash.study.library import Library
+from qndash.study.link import to_token
+from qndash.study.store import Store
+from qndash.study.view import View
+from tests.builders import saved_study, study
+from tests.pages.driver import errors_of, open_link, open_page, settled, text_of, widget
+
+
+def open_results(tab):
+    app = open_page("Results")
+    app.session_state["saved-tab"] = tab
+    return app.run()
+
+
+def test_rename_then_delete():
+    library = Library(Store())
+    library.save(saved_study())
+    app = open_page("Results")
+    widget(app, "text_input", "Title").set_value("<b>x</b>")
+    widget(app, "button", "Save changes").click().run()
+    assert library.listed()[0].title == "<b>x</b>"
+    assert "&lt;b&gt;x&lt;/b&gt;" in text_of(app)
+    widget(app, "button", "Yes, delete it").click().run()
+    assert "Nothing is saved yet" in text_of(app)
+
+
+def test_merge():
+    library = Library(Store())
+    library.save(saved_study(["bfgs"]))
+    library.save(saved_study(["sr1"]))
+    widget(open_results("Compare or merge"), "button", "Merge").click().run()
+    assert [entry.runs for entry in library.listed()] == [2, 1, 1]
+
+
+def test_opening_a_study_computes_and_caches_nothing():
+    stored = saved_study(["dfp"], ["cubic"])
+    Library(Store()).save(stored, imported=True)
+    app = open_page("Results")
+    widget(app, "button", "Open in Benchmark").click().run()
+    assert "Nothing was recomputed" in app.info[0].value
+    assert app.session_state["Benchmark"].jobs["main"].results().runs == stored.results.runs
+
+
+def test_a_damaged_link_shows_its_cause_and_no_results():
+    app = open_link(to_token(study(), View())[:-3])
+    assert "cut off or altered" in errors_of(app)
+    assert not app.get("plotly_chart")
+
+
+def test_a_heavy_link_waits_for_a_click():
+    app = settled(open_link(to_token(study(["bfgs"], dimensions=[50_000]), View())), "Compare")
+    assert app.session_state["Compare"].jobs["main"].done == 0
+    widget(app, "button", "Run the rest").click()
+    assert "Converged" in text_of(settled(app, "Compare"))
+
+
+def test_unusual_settings_pass_through_the_widgets_unchanged():
+    spec = study(
+        [
+            "psi-sr1(psi=7.123456)",
+            "bfgs",
+            "psi-sr1",
+            {"id": "convex", "params": {"lambda2": 0.123}, "label": "*a*", "settings": {"restart": 3}},
+        ],
+        [
+            {"id": "gulf", "params": {"m": 17}, "x0": [1e-7, 2.5, 1 / 3]},
+            "wood",
+            {"id": "wood", "n": 8},
+            "quadratic(condition=3e9)",
+        ],
+        dimensions=[4, 5],
+        starts={"scales": [1, -0.5], "noise": 1e-9, "seeds": [7, 3], "rotate": True},
+        settings={
+            "line_search": "armijo",
+            "search_params": {"shrink": 0.011},
+            "restart": 7,
+            "h0": 0.3,
+            "gtol": 0,
+            "max_iter": 2,
+            "time_limit": 9.5,
+        },
+    )
+    app = settled(open_link(to_token(spec, View(baseline="bfgs", against="nfev", instance=2))), "Compare")
+    assert app.session_state["Compare"].jobs["main"].spec == spec
+    assert "BFGS is 100%" in text_of(app)
