@@ -71,6 +71,15 @@ def a_million() -> tuple[str, str]:
     )
 
 
+def a_formula() -> Iterator[tuple[str, str]]:
+    built_in = qndash.get_problem("chained-rosenbrock", 10_000)
+    typed = qndash.formula_problem("sum(100*(x[i+1]-x[i]^2)^2 + (1-x[i])^2, i=1..n-1)", built_in.x0)
+    for title, name in (("f", "fun"), ("gradient", "grad")):
+        functions = [getattr(problem, name) for problem in (typed, built_in)]
+        slow, fast = best_of(300, *(lambda f=f: np.ndim(f(built_in.x0)) or 1 for f in functions))
+        yield f"A typed formula's {title}, n = 10,000", f"{slow / fast:.1f}× the built-in's time"
+
+
 def measure() -> Iterator[tuple[str, str]]:
     for title, rounds, mine, theirs in (
         ("BFGS iteration, dense, n = 10", 100, ours(10, 5000), scipys(10, 5000)),
@@ -83,3 +92,4 @@ def measure() -> Iterator[tuple[str, str]]:
         mine_each, bare = best_of(5, ours(2000, 200, method=method), bare_blas(2000, 200))
         yield f"{method} iteration, dense, n = 2000", f"{mine_each / bare:.2f}× one dsymv + dsyr2"
     yield a_million()
+    yield from a_formula()

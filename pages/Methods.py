@@ -8,6 +8,7 @@ from qndash.solver.searches import SEARCHES
 from qndash.solver.updates import METHODS
 from qndash.ui import show
 from qndash.ui.reference import function_card, method_card, search_card
+from qndash.ui.shelf import own_rules
 from qndash.ui.shell import page
 
 with page("Methods"):
@@ -20,7 +21,7 @@ with page("Methods"):
     updates, searches, functions = st.tabs(["Updates", "Line searches", "Test functions"])
     with updates:
         st.markdown(" · ".join(f"[{show.plain(method.name)}](#{method.id})" for method in METHODS))
-        for method in METHODS:
+        for method in [*(entry.rule.method for entry in own_rules().values() if entry.rule), *METHODS]:
             method_card(method)
     with searches:
         for search in SEARCHES:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from qndash.report.document import provenance_table
+from qndash.report.exhibits import caption
 from qndash.study.library import Library, read_only
 from qndash.ui import saved, show
 from qndash.ui.links import open_study
@@ -27,7 +28,7 @@ with page("Results"):
             st.stop()
         entry = saved.pick_saved(entries)
         study = library.open(entry.id)
-        show.note(f"{study.spec.size_in_words()}. {study.spec.settings_in_words()}.")
+        show.note(f"{study.source.size_in_words()}. {caption(study)}")
         with st.container(horizontal=True):
             if st.button(f"Open in {entry.page}", type="primary"):
                 open_study(study)
@@ -39,7 +40,8 @@ with page("Results"):
     )
     with about, explained():
         saved.annotate(library, entry)
-        show.table(provenance_table(study))
+        if study.provenance:
+            show.table(provenance_table(study))
     if verify.open:
         with verify, explained():
             saved.verify(entry, study)

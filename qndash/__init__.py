@@ -4,16 +4,23 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
+from qndash.plugins import register_method, register_problem
 from qndash.problems import get_problem
+from qndash.problems.formula.family import formula_problem
+from qndash.problems.problem import Family, Functions, Problem
 from qndash.solver.gradient_check import check_gradient
 from qndash.solver.minimize import minimize
+from qndash.solver.parameters import Parameter
 from qndash.solver.scipy_method import scipy_method
 from qndash.solver.single_update import update
+from qndash.solver.updates.method import Claims, Correction, Method, Skip, Step
 
-_STUDIES = ["print_study", "read_study", "run_study", "write_study"]
+_STUDIES = ["formula_method", "print_study", "read_study", "run_study", "table_study", "write_study"]
 
 __version__ = version("qndash")
-__all__ = ["check_gradient", "get_problem", "minimize", "scipy_method", "update", *_STUDIES]
+__all__ = ["check_gradient", "formula_problem", "get_problem", "minimize", "scipy_method", "update"]
+__all__ += ["Claims", "Correction", "Family", "Functions", "Method", "Parameter", "Problem", "Skip", "Step"]
+__all__ += ["register_method", "register_problem"]
 
 
 def __getattr__(name: str) -> Any:

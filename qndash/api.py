@@ -8,17 +8,23 @@ from qndash.report.document import report
 from qndash.report.exhibits import caption, compute_study, default_view, exhibits
 from qndash.report.spreadsheets import results_csv
 from qndash.report.terminal import print_exhibits
+from qndash.solver.updates.method import Method
 from qndash.study import study_file
 from qndash.study.files import read_bytes, write_atomically
+from qndash.study.imports.grid import read_grid
+from qndash.study.imports.layout import detect_layout
+from qndash.study.imports.reading import Reading
+from qndash.study.imports.table import ImportedTable
 from qndash.study.job import Job
+from qndash.study.rules import RuleSpec
 from qndash.study.spec import StudySpec
 from qndash.study.store import Store
-from qndash.study.study import Study
+from qndash.study.study import About, Study
 from qndash.study.toml_files import read_spec
 from qndash.study.view import View
 
 WRITERS: dict[str, Callable[[Study], bytes]] = {
-    ".csv": lambda study: results_csv(study.results.table),
+    ".csv": lambda study: results_csv(study.table),
     ".html": report,
     study_file.SUFFIX: study_file.to_bytes,
 }
@@ -38,6 +44,24 @@ def run_study(
         default_view(parsed) if view is None else View.parse(view),
         lambda part, traced: Job(part, store, traced, workers=workers, scheduler=scheduler).run(),
     )
+
+
+def table_study(
+    table: Mapping[str, Any] | ImportedTable | str | Path, view: Mapping[str, Any] | None = None
+) -> Study:
+    """Any solver's results: the path of a CSV, TSV or XLSX file, or a table as "Copy as Python" writes it."""
+    if isinstance(table, str | Path):
+        grid = read_grid(read_bytes(table))
+        table = Reading(grid, detect_layout(grid.rows)).table(Path(table).name)
+    imported = ImportedTable.parse(table)
+    return Study(
+        {}, View.parse({**(view or {}), "page": "Workshop"}), About(title=imported.name), imported=imported
+    )
+
+
+def formula_method(rule: Mapping[str, Any]) -> Method:
+    """A typed rule, as in a study file, for the `method` of `minimize` and `update`."""
+    return RuleSpec.parse(rule).method
 
 
 def read_study(path: str | Path) -> Study:

@@ -6,27 +6,32 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from typer import Argument, Option
 
-from qndash.api import print_study, write_study, writer_for
+from qndash.api import print_study, table_study, write_study, writer_for
+from qndash.registry import unknown_name
 from qndash.report import document
 from qndash.report.benchmark import Benchmark
 from qndash.report.compare import Comparison, instance_name
-from qndash.report.exhibits import compute_study, default_view
+from qndash.report.exhibits import compute_study, default_view, exhibits
 from qndash.report.sensitivity import Sensitivity
 from qndash.report.terminal import print_exhibits, print_table, print_text
 from qndash.resources import APP_ROOT
 from qndash.study import study_file
 from qndash.study.entries import parse_entry
 from qndash.study.files import check_writable, read_bytes, write_atomically
+from qndash.study.imports.grid import read_grid
+from qndash.study.imports.layout import detect_layout
+from qndash.study.imports.reading import Reading
+from qndash.study.imports.table import ImportedTable
 from qndash.study.job import NOT_KEPT, Job
 from qndash.study.library import Library
-from qndash.study.link import PARAMETER, TOKEN, Linked, from_token
+from qndash.study.link import PARAMETER, TOKEN, from_token
 from qndash.study.papers import papers
 from qndash.study.results import Results
 from qndash.study.spec import StudySpec
@@ -44,10 +49,18 @@ cli = typer.Typer(
 Source = Annotated[
     str, Argument(help="A TOML file, a study file, a link, or the number or title of a saved study.")
 ]
+Out = Annotated[
+    Path | None, Option(help="Write the results table (.csv), report (.html) or study file (.qndash).")
+]
 Workers = Annotated[
     int | None, Option(min=0, help="Local processes; 0 runs in this one. By default, one a core.")
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+
+
+class Wanted(NamedTuple):
+    spec: StudySpec
+    view: View
 
 
 @contextmanager
@@ -121,6 +134,9 @@ def solve(
         ),
     ] = None,
     x0: Annotated[str | None, Option(help="A start, such as '-1.2, 1'.")] = None,
+    formula: Annotated[
+        bool, Option("--formula", help="PROBLEM is a formula, such as 'x1^2 + 10 x2^2'.")
+    ] = False,
     line_search: Annotated[str, Option(help="Such as davidon or 'strong-wolfe(c2=0.1)'.")] = "strong-wolfe",
     restart: Annotated[str, Option(help="none, powell, or a number of iterations.")] = "none",
     on_ascent: Annotated[str, Option(help="restart, reverse or stop.")] = "restart",
@@ -137,7 +153,7 @@ def solve(
             "restart": int(restart) if restart.isdecimal() else restart,
             **{"on_ascent": on_ascent, "storage": storage, "gtol": gtol, "max_iter": max_iter},
         }
-        entry = parse_entry(problem) | {"x0": None if x0 is None else parse_numbers(x0), "n": None}
+        entry = ({"formula": problem} if formula else parse_entry(problem)) | {"x0": x0 and parse_numbers(x0)}
         given = {"methods": method or ["bfgs"], "problems": [entry], "dimensions": [] if n is None else [n]}
         spec = StudySpec.parse(given | {"settings": settings})
         comparison = Comparison(computed(spec, workers=0), View())
@@ -152,11 +168,16 @@ def _computed_study(spec: StudySpec, view: View, workers: int | None, scheduler:
     return compute_study(spec, view, lambda part, traced: computed(part, workers, scheduler, traced))
 
 
-def _find(source: str) -> Study | Linked:
+def _find(source: str) -> Study | Wanted:
     """What STUDY can be: a study file, a TOML file, a link or its token, or a saved study's number or title."""
     token = source.rpartition(f"?{PARAMETER}=")[2]
     if len(token) > 60 and TOKEN.fullmatch(token):
-        return from_token(token)
+        linked, view = from_token(token)
+        return (
+            table_study(linked, view.model_dump())
+            if isinstance(linked, ImportedTable)
+            else Wanted(linked, view)
+        )
     if not Path(source).suffix or not Path(source).exists():
         library = Library(Store())
         for saved in library.listed():
@@ -166,15 +187,13 @@ def _find(source: str) -> Study | Linked:
     if data.startswith(b"PK") or source.endswith(study_file.SUFFIX):
         return study_file.from_bytes(data)
     spec = parse_spec(data)
-    return Linked(spec, default_view(spec))
+    return Wanted(spec, default_view(spec))
 
 
 @cli.command()
 def run(
     study: Source,
-    out: Annotated[
-        Path | None, Option(help="Write the results table (.csv), report (.html) or study file (.qndash).")
-    ] = None,
+    out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -198,6 +217,43 @@ def run(
     if len(broken):
         typer.echo(f"{len(broken)} runs raised or crashed. The first: {broken['message'].iloc[0]}", err=True)
         raise typer.Exit(1)
+
+
+@cli.command()
+def analyze(
+    results: Annotated[Path, Argument(help="A CSV, TSV or XLSX table, long or in the papers' wide form.")],
+    baseline: Annotated[str | None, Option(help="By default the first method.")] = None,
+    cost: Annotated[
+        str, Option(help="nit, nfev or seconds; the first of these in the table if it lacks this one.")
+    ] = "nfev",
+    failures: Annotated[str, Option(help="In totals: pairwise, common or penalty.")] = "pairwise",
+    success: Annotated[
+        list[str] | None, Option(help="A status that means success. All others then mean failure.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(help="The decimal mark, . or , where the table leaves it open.")
+    ] = None,
+    encoding: Annotated[str | None, Option(help="Such as cp1251, where it is detected wrongly.")] = None,
+    sheet: Annotated[str | None, Option(help="Of a workbook; by default the first with data.")] = None,
+    out: Out = None,
+) -> None:
+    """Improvement tables and tests for any solver's results."""
+    with explained():
+        if decimal not in (None, ".", ","):
+            raise ValueError("The decimal mark is . or ,")
+        grid = read_grid(read_bytes(results), encoding, sheet)
+        reading = Reading(grid, detect_layout(grid.rows), success or None, decimal)
+        typer.echo(f"{grid.saved_as}. {reading.in_words()}", err=True)
+        table = reading.table(results.name)
+        names = {name.casefold(): name for name in table.methods()}
+        if baseline and baseline.casefold() not in names:
+            raise unknown_name("baseline", baseline, names)
+        study = table_study(
+            table, {"baseline": names.get((baseline or "").casefold()), "cost": cost, "failures": failures}
+        )
+        print_exhibits(exhibits(study))
+        if out:
+            write_study(study, out)
 
 
 @cli.command()

@@ -34,3 +34,8 @@ RUNS = Limit("RUNS", "The number of runs in a study", 100_000)
 CACHE_BYTES = Limit("CACHE_BYTES", "The cache of runs, in bytes,", 1_000_000_000)
 UPLOAD_BYTES = Limit("UPLOAD_BYTES", "The size of a file, in bytes,", 50_000_000)
 UNPACKED_BYTES = Limit("UNPACKED_BYTES", "The unpacked size of a file, in bytes,", 500_000_000)
+FORMULA_LENGTH = Limit("FORMULA_LENGTH", "The length of a formula, in characters,", 10_000)
+FORMULA_DEPTH = Limit("FORMULA_DEPTH", "The nesting of a formula", 100)
+FORMULA_WORK = Limit(
+    "FORMULA_WORK", "The work of a formula, in operations over all terms of its sums,", 60_000_000
+)

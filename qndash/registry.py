@@ -1,8 +1,17 @@
 """Named things (methods, searches, problems), looked up with a suggestion for a misspelt name."""
 
-from collections.abc import Iterable, Iterator
+import hashlib
+import inspect
+import re
+import uuid
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
-from typing import Generic, Protocol, TypeVar
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Generic, Protocol, TypeVar
+
+import cloudpickle
 
 
 class Named(Protocol):
@@ -26,21 +35,71 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> ValueError:
 
 
 class Registry(Generic[Item]):
-    def __init__(self, kind: str, built_in: Iterable[Item]) -> None:
-        self.kind = kind
+    """Given `accept`, it is open to additions: by `register`, and by the entry points of the group qndash.<kind>s.
+
+    `accept` turns what was offered into an item, or raises ValueError.
+    """
+
+    def __init__(
+        self, kind: str, built_in: Iterable[Item], accept: Callable[[Any], Item] | None = None
+    ) -> None:
+        self.kind, self.accept = kind, accept
         self._items = {item.id: item for item in built_in}
+        self._built_in = set(self._items)
+        self._searched = accept is None
+        self.registered: dict[str, Any] = {}  # by `register`; a worker must be sent these
+
+    def _all(self) -> dict[str, Item]:
+        """Entry points are loaded late, because their modules import qndash."""
+        if not self._searched:
+            self._searched = True
+            for point in entry_points(group=f"qndash.{self.kind}s"):
+                try:
+                    self._add(point.load())
+                except Exception as error:
+                    warnings.warn(f"The {self.kind} {point.value} could not be loaded: {error}", stacklevel=2)
+        return self._items
+
+    def _add(self, offered: Any) -> str:
+        assert self.accept
+        item = self.accept(offered)
+        if item.id in self._built_in or not re.fullmatch(r"[a-z][a-z0-9_-]*", item.id):
+            raise ValueError(
+                f"The id {item.id!r} is built in, or is not made of small letters, digits and dashes."
+            )
+        self._items[item.id] = item
+        return item.id
+
+    def register(self, offered: Any) -> None:
+        self._all()
+        self.registered[self._add(offered)] = offered
 
     def __getitem__(self, name: str) -> Item:
         try:
-            return self._items[str(name).strip().lower()]
+            return self._all()[str(name).strip().lower()]
         except KeyError:
             raise unknown_name(self.kind, name, self._items) from None
 
     def __iter__(self) -> Iterator[Item]:
-        return iter(self._items.values())
+        return iter(list(self._all().values()))
 
     def __contains__(self, name: str) -> bool:
-        return name in self._items
+        return name in self._all()
 
     def ids(self) -> list[str]:
-        return list(self._items)
+        return list(self._all())
+
+
+def fingerprint(definition: Any, function: Callable[..., Any]) -> str:
+    """Changes when an outside definition does, so that the store does not serve the runs of its old version.
+
+    A function that can be imported is pickled by name only, so its file counts too.
+    """
+    try:
+        source = Path(inspect.getfile(function)).read_bytes()
+    except (TypeError, OSError):
+        source = b""
+    try:
+        return hashlib.sha256(cloudpickle.dumps(definition) + source).hexdigest()[:16]
+    except Exception:  # it holds something that cannot be pickled: never match a stored run
+        return uuid.uuid4().hex

@@ -105,3 +105,18 @@ def test_a_report_comes_from_a_file_and_from_its_own_command(folder):
     first = (folder / "first.html").read_text(encoding="utf-8")
     assert qndash(*first.rpartition("<pre>qndash ")[2].partition("</pre>")[0].split()).exit_code == 0
     assert (folder / "report.html").read_text(encoding="utf-8") == first
+
+
+def test_analyze_reads_what_run_wrote():
+    ran = qndash("run", "study.toml", "--out", "results.csv").stdout
+    done = qndash("analyze", "results.csv", "--baseline", "BFGS")
+    scores = [
+        next(line for line in text.splitlines() if line.split()[:1] == [name]).split()[1:12]
+        for text, name in ((ran, "MSR1"), (done.stdout, "msr1"))
+    ]
+    assert scores[0] == scores[1]
+    assert "Did you mean 'bfgs'" in qndash("analyze", "results.csv", "--baseline", "bfg").stderr
+
+
+def test_solve_takes_a_formula():
+    assert "Converged" in qndash("solve", "--formula", "x^2 + 10y^2", "--x0", "1; 1").stdout

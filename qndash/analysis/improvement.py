@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from qndash.analysis.pairs import COST_FLOORS, paired
-from qndash.study.results import INSTANCE
+from qndash.study.columns import INSTANCE
 
 FAILURES = {
     "pairwise": "Each method is totalled against the baseline over the problems that both solved, at the "

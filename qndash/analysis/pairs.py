@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from qndash.study.results import INSTANCE
+from qndash.study.columns import INSTANCE
 
 # A ratio needs a positive cost. Anything below these counts as equal to them.
 COST_FLOORS = {"nit": 1.0, "nfev": 1.0, "njev": 1.0, "seconds": 1e-4}

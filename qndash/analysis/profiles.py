@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from qndash.analysis.pairs import COST_FLOORS, different_minima
-from qndash.study.results import INSTANCE
+from qndash.study.columns import INSTANCE
 
 
 def _by_instance(table: pd.DataFrame, values: pd.Series) -> Any:

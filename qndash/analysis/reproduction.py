@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from qndash.study.columns import INSTANCE
 from qndash.study.papers import Paper, printed
-from qndash.study.results import INSTANCE, Results
+from qndash.study.results import Results
 from qndash.study.spec import Instance, StudySpec, overridden
 
 SIDES = ("baseline", "new")

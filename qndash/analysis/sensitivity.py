@@ -9,7 +9,7 @@ import scipy
 
 from qndash.analysis.pairs import COST_FLOORS
 from qndash.analysis.profiles import costs_to_converge
-from qndash.study.results import INSTANCE
+from qndash.study.columns import INSTANCE
 
 FAILURE_CHARGE = 2  # times the largest cost of any run that solved the same problem
 AS_GOOD = 0.05  # within this share of the best, or within one standard error over functions (or starts)

@@ -12,8 +12,9 @@ from qndash.analysis.pairs import COST_FLOORS
 from qndash.report import profiles as charts
 from qndash.report.chart import Chart
 from qndash.report.improvement import COST_NAMES, papers_table
-from qndash.report.style import Style, styles
+from qndash.report.style import Style, styles, styles_by_name
 from qndash.report.table import MISSING, Table, listed, number, words
+from qndash.study.imports.table import ImportedTable
 from qndash.study.results import Results
 from qndash.study.run import Run
 from qndash.study.view import View
@@ -49,6 +50,14 @@ class Benchmark:
         kept = ~results.table["method"].isin(view.left_out) | (results.named["method"] == baseline)
         runs = [run for run, keep in zip(results.runs, kept, strict=True) if keep]
         return cls(results.named[kept], baseline, styles(results.spec), view, runs)
+
+    @classmethod
+    def of_table(cls, imported: ImportedTable, view: View) -> "Benchmark":
+        methods, table, costs = imported.methods(), imported.table, imported.costs()
+        baseline = view.baseline if view.baseline in methods else methods[0]
+        kept = ~table["method"].isin(view.left_out) | (table["method"] == baseline)
+        view = view if view.cost in costs else view.replace(cost=costs[0])
+        return cls(table[kept], baseline, styles_by_name(methods), view)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

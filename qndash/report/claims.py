@@ -53,6 +53,9 @@ def claims_in_brief(findings: Sequence[Finding]) -> str:
 
 
 def as_python(entry: MethodSpec, trial: Trial) -> str:
-    given = "".join(f", {name}={value!r}" for name, value in entry.params.items())
+    given = f", **{entry.params!r}" * bool(entry.params)
     values = "\n".join(f"{name} = {getattr(trial, name).tolist()}" for name in ("H", "s", "y", "g"))
-    return f"import qndash\n\n{values}\nprint(qndash.update({entry.id!r}, H, s, y, g{given}))\n"
+    if entry.rule:
+        values += f"\nrule = qndash.formula_method({entry.rule.model_dump(exclude_defaults=True)!r})"
+    method = "rule" if entry.rule else repr(entry.id)
+    return f"import qndash\n\n{values}\nprint(qndash.update({method}, H, s, y, g{given}))\n"

@@ -2,7 +2,8 @@
 
 from qndash.analysis.pairs import different_minima
 from qndash.report.table import Table, number, words
-from qndash.study.results import INSTANCE, Results
+from qndash.study.columns import INSTANCE
+from qndash.study.results import Results
 
 COMPARED = ("reason", "nit", "nfev")
 

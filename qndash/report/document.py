@@ -25,7 +25,8 @@ def provenance_table(study: Study) -> Table:
 
 
 def report(study: Study) -> bytes:
-    shown = [*exhibits(study), provenance_table(study)]
+    shown = [*exhibits(study), *[provenance_table(study)] * bool(study.provenance)]
+    methods = () if study.imported else study.spec.methods
     blocks = [
         {"text": exhibit}
         if isinstance(exhibit, str)
@@ -42,13 +43,11 @@ def report(study: Study) -> bytes:
     )
     return template.render(
         about=study.about,
-        settings=f"{caption(study)} {study.spec.size_note()}",
-        missing=study.spec.run_count() - len(study.results.runs),
+        settings=f"{caption(study)} {'' if study.imported else study.spec.size_note()}",
+        missing=study.missing,
         blocks=blocks,
-        citations=list(
-            filter(None, dict.fromkeys(entry.definition.citation for entry in study.spec.methods))
-        ),
-        command=f"qndash report {to_token(study.spec, study.view)} --out report.html",
+        citations=list(filter(None, dict.fromkeys(entry.definition.citation for entry in methods))),
+        command=f"qndash report {to_token(study.source, study.view)} --out report.html",
         config=interactive.CONFIG,
         table_css=Markup(CSS),
         plotly=Markup(get_plotlyjs()),
@@ -57,14 +56,14 @@ def report(study: Study) -> bytes:
 
 def python_script(study: Study) -> str:
     """Users' text enters it only as string literals."""
-    spec = study.spec.model_dump(mode="json", exclude_none=True)
+    spec = study.source.model_dump(mode="json", exclude_none=True)
     view = study.view.model_dump(mode="json", exclude_none=True)
     return (
         "import qndash\n\n"
         f"spec = {pformat(spec, width=100, sort_dicts=False)}\n"
         f"view = {pformat(view, width=100, sort_dicts=False, compact=True)}\n\n"
-        "study = qndash.run_study(spec, view)\n"
-        "study.results.table  # a DataFrame, with a row a run\n"
+        f"study = qndash.{'table_study' if study.imported else 'run_study'}(spec, view)\n"
+        "study.table  # a DataFrame, with a row a run\n"
         "qndash.print_study(study)\n"
         'qndash.write_study(study, "report.html")\n'
     )

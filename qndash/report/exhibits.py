@@ -17,7 +17,7 @@ from qndash.report.table import Table
 from qndash.study.papers import papers
 from qndash.study.results import Results
 from qndash.study.spec import StudySpec
-from qndash.study.study import MAIN, About, Study, computed_here
+from qndash.study.study import MAIN, About, Study, check_page, computed_here
 from qndash.study.view import View
 
 Exhibit = str | Table | Chart
@@ -41,10 +41,20 @@ def _compare(study: Study) -> list[Exhibit]:
 
 
 def _benchmark(study: Study) -> list[Exhibit]:
-    page = Benchmark.of(study.results, study.view)
+    page = (
+        Benchmark.of_table(study.imported, study.view)
+        if study.imported
+        else Benchmark.of(study.results, study.view)
+    )
     if page.summary.empty:
         return []
-    shown: list[Exhibit] = [page.headline(), page.scores(), page.intervals(), page.totals()]
+    shown: list[Exhibit] = [
+        *(study.imported.remarks if study.imported else ()),
+        page.headline(),
+        page.scores(),
+        page.intervals(),
+        page.totals(),
+    ]
     shown += [page.performance(), page.data(), page.log_ratios(), page.heat_map(), page.scaling()]
     return [*shown, page.safeguards()]
 
@@ -78,7 +88,13 @@ def _papers(study: Study) -> list[Exhibit]:
     return [*shown, page.assumptions(), *errata(paper.id)]
 
 
-PAGES = {"Compare": _compare, "Benchmark": _benchmark, "Sensitivity": _sensitivity, "Papers": _papers}
+PAGES = {
+    "Compare": _compare,
+    "Benchmark": _benchmark,
+    "Sensitivity": _sensitivity,
+    "Papers": _papers,
+    "Workshop": _benchmark,
+}
 
 
 def exhibits(study: Study) -> list[Exhibit]:
@@ -98,6 +114,8 @@ def exhibits(study: Study) -> list[Exhibit]:
 
 def caption(study: Study) -> str:
     """What an exported table or chart must say to stand alone."""
+    if study.imported:
+        return f"Imported results, not computed by qndash: {study.imported.name}."
     spec = study.spec
     swept = spec.sweep.names if spec.sweep else []
     stated = [
@@ -117,6 +135,7 @@ def default_view(spec: StudySpec) -> View:
 
 def compute_study(spec: StudySpec, view: View, run: Callable[[StudySpec, bool], Results]) -> Study:
     """The study and the reruns that its view shows. `run(spec, traced)` computes one of them."""
+    check_page(spec, view)
     traced = view.page == "Compare"
     results, reruns = run(spec, traced), {}
     if view.page == "Papers":

@@ -11,7 +11,7 @@ from qndash.analysis.pairs import paired, ratios
 from qndash.report.style import Style
 from qndash.report.table import Cell, Table, number, words
 from qndash.solver.endings import ENDINGS
-from qndash.study.results import INSTANCE
+from qndash.study.columns import INSTANCE
 
 COSTS = {"nit": "NOI", "nfev": "NOF", "seconds": "Seconds"}
 COST_NAMES = {"nit": "iterations", "nfev": "evaluations", "seconds": "seconds"}
@@ -98,7 +98,7 @@ def papers_table(
         grid.setdefault((run.problem, run.n, run.start), {})[run.method] = cells
     absent = [number(math.nan)] * len(costs)
     rows = [
-        [words(problem), number(n), words(start)][: len(lead)]
+        [words(problem), number(n or None), words(start)][: len(lead)]
         + [cell for method in methods for cell in runs.get(method, absent)]
         for (problem, n, start), runs in grid.items()
     ]

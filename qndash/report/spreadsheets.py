@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from qndash.report.chart import Axis, Band, Cells, Chart, Line, Mark, Points
 from qndash.report.table import Table, words
-from qndash.study.results import COUNTS
+from qndash.study.columns import COUNTS
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -36,7 +36,7 @@ def csv_bytes(headings: Sequence[str], rows: Iterable[Sequence[Any]], encoding: 
 
 def results_csv(table: pd.DataFrame) -> bytes:
     """For programs, so without the mark."""
-    counted = table.astype(dict.fromkeys(COUNTS, "Int64"))
+    counted = table.astype({name: "Int64" for name in COUNTS if not (table[name] % 1).any()})
     return csv_bytes(list(table.columns), counted.itertuples(index=False), "utf-8")
 
 

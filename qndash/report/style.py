@@ -1,7 +1,8 @@
 """A method keeps one colour and dash everywhere. Both follow from its place in the registry."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from plotly.colors import sample_colorscale
@@ -52,6 +53,15 @@ def entry_styles(entries: Iterable[MethodSpec]) -> list[Style]:
 def styles(spec: StudySpec) -> dict[str, Style]:
     """By display name."""
     return dict(zip((name for _, name, _ in spec.named_methods()), entry_styles(spec.entries), strict=True))
+
+
+def styles_by_name(names: Sequence[str]) -> dict[str, Style]:
+    """For an imported table. A method named like one of ours takes its style, and the rest take unused ones."""
+    ids = method_ids()
+    known = {text.lower(): place for place, id in enumerate(ids) for text in (id, MethodSpec(id=id).name())}
+    taken = {known[name.lower()] for name in names if name.lower() in known}
+    free = (place for place in count(5) if place not in taken)
+    return {name: style_at(known[name.lower()] if name.lower() in known else next(free)) for name in names}
 
 
 def scale_colour(share: float) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from qndash.problems import family_named
+from qndash.problems.formula.family import check_formula, formula_family
 from qndash.problems.problem import Family, Problem, fill
 from qndash.registry import unknown_name
 from qndash.solver.minimize import SETTING_NAMES
@@ -15,6 +16,7 @@ from qndash.solver.updates import METHODS
 from qndash.solver.updates.method import Method
 from qndash.study.model import Model, known_keys
 from qndash.study.references import REFERENCES, Reference
+from qndash.study.rules import RuleSpec
 
 Label = Annotated[str, Field(min_length=1, max_length=120)]
 
@@ -75,10 +77,13 @@ class Entry(Model):
 
 class MethodSpec(Entry):
     settings: dict[str, Any] = Field(default_factory=dict)  # where this entry departs from its study's
+    rule: RuleSpec | None = None  # a typed update, which gives the entry its id
 
     @classmethod
     def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
-        method = _method_named(data.get("id", ""))
+        if data.get("rule") is not None:
+            data["rule"] = RuleSpec.parse(data["rule"])
+        method = data["rule"].method if data.get("rule") else _method_named(data.get("id", ""))
         if isinstance(data.get("settings"), dict):
             data["settings"] = known_keys(data["settings"], SETTING_NAMES, "setting")
             if "storage" in data["settings"]:
@@ -87,7 +92,7 @@ class MethodSpec(Entry):
 
     @property
     def definition(self) -> Method | Reference:
-        return _method_named(self.id)
+        return self.rule.method if self.rule else _method_named(self.id)
 
     def overrides(self) -> list[str]:
         flat = {**self.settings, **self.settings.get("search_params", {})}
@@ -123,16 +128,18 @@ class ProblemSpec(Entry):
     n: int | None = None  # its own size, in place of the study's dimensions
     start: str = "standard"
     x0: Annotated[tuple[float, ...], Field(min_length=1)] | None = None  # repeats to fill n
+    formula: str | None = None  # a typed function, in place of an id
 
     @classmethod
     def complete(cls, data: dict[str, Any]) -> dict[str, Any]:
-        family = family_named(data.get("id", ""))
+        typed = data.get("formula")
+        family = formula_family(typed) if isinstance(typed, str) else family_named(data.get("id", ""))
         params = resolve(family.id, family.parameters, _lower_keys(data.get("params")))
         return data | {"id": family.id, "params": params, "start": family.start_named(data.get("start"))}
 
     @property
     def definition(self) -> Family:
-        return family_named(self.id)
+        return formula_family(self.formula) if self.formula else family_named(self.id)
 
     def _details(self) -> list[str]:
         return [
@@ -142,7 +149,7 @@ class ProblemSpec(Entry):
 
     @property
     def key(self) -> str:
-        return self.label or _with_details(self.id, self._details(), "")
+        return self.name if self.formula else self.label or _with_details(self.id, self._details(), "")
 
     @property
     def name(self) -> str:
@@ -156,6 +163,8 @@ class ProblemSpec(Entry):
 
     def size(self, dimension: int | None) -> int:
         n = self.definition.fit(dimension if self.n is None else self.n)
+        if self.formula:
+            check_formula(self.formula, n)
         if self.x0 and n % len(self.x0):
             raise ValueError(
                 f"The start has {len(self.x0)} numbers, but {self.name} has n = {n}. "

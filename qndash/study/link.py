@@ -5,9 +5,11 @@ import hashlib
 import json
 import re
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from qndash.study.imports.table import ImportedTable
 from qndash.study.spec import StudySpec
+from qndash.study.study import check_page
 from qndash.study.view import View
 
 LINK_VERSION = 1
@@ -19,7 +21,7 @@ TOKEN = re.compile(r"(\d{1,6})\.([\w-]*)", re.ASCII)
 
 
 class Linked(NamedTuple):
-    spec: StudySpec
+    source: StudySpec | ImportedTable
     view: View
 
 
@@ -31,9 +33,12 @@ def _sealed(payload: bytes) -> str:
     )
 
 
-def to_token(spec: StudySpec, view: View) -> str:
+def to_token(source: StudySpec | ImportedTable, view: View) -> str:
     """Defaults are written out too, so that a later change of one does not change the link's meaning."""
-    state = {"spec": spec.model_dump(mode="json"), "view": view.model_dump(mode="json")}
+    state = {
+        "spec" if isinstance(source, StudySpec) else "table": source.model_dump(mode="json"),
+        "view": view.model_dump(mode="json"),
+    }
     return f"{LINK_VERSION}.{_sealed(zlib.compress(json.dumps(state, separators=(',', ':')).encode(), 9))}"
 
 
@@ -48,10 +53,13 @@ def from_token(token: str) -> Linked:
         if f"{LINK_VERSION}.{_sealed(payload)}" != parts[0]:
             raise damaged
         state = json.loads(zlib.decompressobj().decompress(payload, MOST_UNPACKED))
-        spec, view = state["spec"], state["view"]
+        kind: Any = ImportedTable if "table" in state else StudySpec
+        source, view = state["table" if "table" in state else "spec"], state["view"]
     except (ValueError, zlib.error, KeyError, TypeError, RecursionError):
         raise damaged from None
     try:
-        return Linked(StudySpec.parse(spec), View.parse(view))
+        linked = Linked(kind.parse(source), View.parse(view))
+        check_page(*linked)
+        return linked
     except ValueError as error:
         raise ValueError(f"This link cannot be opened here. {error}") from None

@@ -3,9 +3,10 @@
 from dataclasses import asdict, replace
 from typing import Any
 
+from qndash.study.columns import INSTANCE
 from qndash.study.entries import ProblemSpec, shown
 from qndash.study.plan import plan
-from qndash.study.results import INSTANCE, Results
+from qndash.study.results import Results
 from qndash.study.run import Run
 from qndash.study.spec import StudySpec
 from qndash.study.study import MAIN, About, Study

@@ -23,6 +23,7 @@ DECIDING_CODE = (
     "study/spec.py",
     "study/execute.py",
     "study/references.py",
+    "study/rules.py",
 )
 
 

@@ -5,28 +5,9 @@ from functools import cached_property
 
 import pandas as pd
 
+from qndash.study.columns import INSTANCE, results_table
 from qndash.study.run import Run
 from qndash.study.spec import Instance, StudySpec
-
-INSTANCE = ["problem", "n", "start"]
-NUMBERS = [
-    "nit",
-    "nfev",
-    "njev",
-    "f",
-    "grad_norm",
-    "seconds",
-    "f0",
-    "f_min",
-    "indefinite",
-    "skips",
-    "restarts",
-]
-COLUMNS = [
-    *(*INSTANCE, "method", "success", "reason", *NUMBERS),
-    *("storage", "warning", "message", "problem_name", "method_name"),
-]
-COUNTS = ["nit", "nfev", "njev", "indefinite", "skips", "restarts"]
 
 
 @dataclass(frozen=True)
@@ -38,9 +19,7 @@ class Results:
     def table(self) -> pd.DataFrame:
         """A row a run, in the order of `runs`."""
         swept = ["point", *self.spec.sweep.names] if self.spec.sweep else []
-        table = pd.DataFrame([run.row for run in self.runs], columns=COLUMNS + swept)
-        table = table.astype({"success": bool, "n": int} | dict.fromkeys(NUMBERS + swept, float))
-        return table.assign(warning=table["warning"].astype(object).fillna(""))
+        return results_table([run.row for run in self.runs], swept)
 
     @cached_property
     def named(self) -> pd.DataFrame:

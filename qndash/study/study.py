@@ -4,12 +4,15 @@ import platform
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 from typing import Annotated
 
+import pandas as pd
 from pydantic import Field
 from threadpoolctl import threadpool_info
 
+from qndash.study.imports.table import ImportedTable
 from qndash.study.model import Model
 from qndash.study.plan import code_version
 from qndash.study.results import Results
@@ -30,9 +33,25 @@ class Study:
     view: View = field(default_factory=View)
     about: About = field(default_factory=About)
     provenance: tuple[Mapping[str, str], ...] = ()  # one for each machine whose runs are in it
+    imported: ImportedTable | None = None  # someone's own results, in place of `parts`
+
+    @property
+    def source(self) -> StudySpec | ImportedTable:
+        return self.imported or self.spec
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.imported.table if self.imported else self.results.table
+
+    @property
+    def missing(self) -> int:
+        """How many of its runs it does not hold."""
+        return 0 if self.imported else self.spec.run_count() - len(self.results.runs)
 
     @property
     def results(self) -> Results:
+        if self.imported:
+            raise ValueError("This is a table of another solver's results, so it cannot be rerun or merged.")
         return self.parts[MAIN]
 
     @property
@@ -40,18 +59,31 @@ class Study:
         return self.results.spec
 
 
-def computed_here(spec: StudySpec) -> dict[str, str]:
+@cache
+def _machine() -> dict[str, str]:
     libraries = [found for found in threadpool_info() if found["user_api"] == "blas"]
     blas = {
         f"{found['internal_api']} {found['version']} {found.get('architecture') or ''}".strip()
         for found in libraries
     }
     return {
-        "date": datetime.now(UTC).strftime("%Y-%m-%d"),
         **{name: version(name) for name in ("qndash", "numpy", "scipy")},
         "code": code_version(),
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "BLAS": ", ".join(sorted(blas)) or "unknown",
-        "seeds": ", ".join(map(str, spec.starts.used_seeds)),
     }
+
+
+def computed_here(spec: StudySpec) -> dict[str, str]:
+    seeds = ", ".join(map(str, spec.starts.used_seeds))
+    return {"date": datetime.now(UTC).strftime("%Y-%m-%d"), **_machine(), "seeds": seeds}
+
+
+def check_page(source: StudySpec | ImportedTable, view: View) -> None:
+    """A link or a file must ask for a page that can show it."""
+    sweep = isinstance(source, StudySpec) and source.sweep is not None
+    if isinstance(source, ImportedTable) != (view.page == "Workshop") or sweep != (
+        view.page == "Sensitivity"
+    ):
+        raise ValueError(f"The {view.page} page cannot show this kind of study.")

@@ -10,11 +10,12 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from qndash import limits
 from qndash.study.files import unpacked_size
+from qndash.study.imports.table import ImportedTable
 from qndash.study.model import Model
 from qndash.study.results import Results
 from qndash.study.run import Run
 from qndash.study.spec import StudySpec
-from qndash.study.study import MAIN, About, Study
+from qndash.study.study import MAIN, About, Study, check_page
 from qndash.study.view import View
 
 FORMAT, FILE_VERSION, SUFFIX = "qndash-study", 1, ".qndash"
@@ -64,6 +65,7 @@ class Manifest(Model):
     view: View
     provenance: list[dict[str, str]]
     parts: Annotated[dict[str, Part], Field(max_length=20)]
+    imported: ImportedTable | None = None
 
 
 def to_bytes(study: Study) -> bytes:
@@ -78,6 +80,7 @@ def to_bytes(study: Study) -> bytes:
     manifest = {
         **{"format": FORMAT, "version": FILE_VERSION, "about": study.about.model_dump()},
         **{"view": study.view.model_dump(mode="json"), "provenance": list(study.provenance), "parts": parts},
+        "imported": study.imported and study.imported.model_dump(mode="json"),
     }
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
@@ -140,8 +143,10 @@ def from_bytes(data: bytes) -> Study:
     try:
         manifest, stream = Manifest.parse(contents), io.BytesIO(traces)
         parts = {name: _results(part, stream) for name, part in manifest.parts.items()}
-        if MAIN not in parts:
+        if MAIN not in parts and not manifest.imported:
             raise ValueError("it has no results")
+        study = Study(parts, manifest.view, manifest.about, tuple(manifest.provenance), manifest.imported)
+        check_page(study.source, study.view)
     except ValueError as error:
         raise ValueError(f"The study file cannot be opened: {str(error).rstrip('.')}.") from None
-    return Study(parts, manifest.view, manifest.about, tuple(manifest.provenance))
+    return study

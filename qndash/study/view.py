@@ -9,7 +9,7 @@ from qndash.study.model import Model
 
 
 class View(Model):
-    page: Literal["Compare", "Benchmark", "Sensitivity", "Papers"] = "Compare"
+    page: Literal["Compare", "Benchmark", "Sensitivity", "Papers", "Workshop"] = "Compare"
     tab: str | None = None
     baseline: str | None = None  # a method's key; by default the first
     instance: Annotated[int, Field(ge=0)] = 0

@@ -8,11 +8,14 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from joblib import cpu_count
 from joblib.externals.loky import get_reusable_executor
 from threadpoolctl import threadpool_limits
 
+from qndash.problems import PROBLEMS
+from qndash.solver.updates import METHODS
 from qndash.study.execute import execute, failed
 from qndash.study.plan import Task, code_version
 from qndash.study.run import Run
@@ -48,13 +51,27 @@ def _yield_to_pages() -> None:
         os.nice(5)
 
 
-def _work(task: Task, code: str, lease: str | None) -> Run:
+def _parcel(task: Task) -> tuple[Task, str, list[Any]]:
+    """A task with what a worker cannot know by itself: the code's version, and definitions registered here."""
+    return (
+        task,
+        code_version(),
+        [METHODS.registered.get(task.method.id), PROBLEMS.registered.get(task.instance.problem.id)],
+    )
+
+
+def _work(task: Task, code: str, definitions: list[Any], lease: str | None) -> Run:
     """In a worker. A local job keeps a lease file for as long as it wants its runs."""
     _one_thread()
     if code != code_version():
         return failed(
             task, "error", "The worker has another version of qndash, NumPy or SciPy than this machine."
         )
+    method, problem = definitions
+    if method is not None:
+        METHODS.register(method)
+    if problem is not None:
+        PROBLEMS.register(problem)
     next_look = 0.0
 
     def abandoned() -> bool:
@@ -87,7 +104,7 @@ def in_local_processes(tasks: Sequence[Task], should_stop: ShouldStop, workers: 
         def submit(task: Task) -> Future[Run]:
             try:
                 pool = get_reusable_executor(workers, timeout=IDLE_SECONDS, initializer=_yield_to_pages)
-                return pool.submit(_work, task, code_version(), lease.name)
+                return pool.submit(_work, *_parcel(task), lease.name)
             except BrokenExecutor as broken:  # it broke just now
                 future: Future[Run] = Future()
                 future.set_exception(broken)
@@ -123,7 +140,7 @@ def on_dask(tasks: Sequence[Task], should_stop: ShouldStop, scheduler: str) -> F
     with client:
         executor, window = client.get_executor(pure=False), 16 + 4 * sum(client.nthreads().values())
         finished = _windowed(
-            lambda task: executor.submit(_work, task, code_version(), None), tasks, window, should_stop
+            lambda task: executor.submit(_work, *_parcel(task), None), tasks, window, should_stop
         )
         for task, future in finished:
             try:

@@ -15,6 +15,7 @@ from qndash.study.spec import StudySpec
 from qndash.study.study import Study
 from qndash.study.view import View
 from qndash.ui import show
+from qndash.ui.shelf import keep_from
 
 Option = TypeVar("Option")
 
@@ -96,6 +97,7 @@ class Form:
 
 def load(spec: StudySpec, view: View) -> Form:
     """Replace the state of the view's page."""
+    keep_from(spec)
     previous: Form | None = st.session_state.get(view.page)
     for job in previous.jobs.values() if previous else ():
         job.cancel()
@@ -106,6 +108,13 @@ def load(spec: StudySpec, view: View) -> Form:
 def form_of(page: str) -> Form:
     first = presets(page)[0]
     return st.session_state.get(page) or load(first.study, first.view)
+
+
+def workshop_form(view: View | None = None) -> Form:
+    """The Workshop runs no study, so its form only borrows a spec."""
+    if view is None and "Workshop" in st.session_state:
+        return st.session_state["Workshop"]
+    return load(presets("Compare")[0].study, view or View(page="Workshop"))
 
 
 def pick_preset(page: str, spec: StudySpec | None) -> None:

@@ -2,14 +2,27 @@
 
 import streamlit as st
 
+from qndash.study.imports.table import ImportedTable
 from qndash.study.job import Stored
 from qndash.study.link import PARAMETER, from_token
+from qndash.study.spec import StudySpec
 from qndash.study.study import Study
-from qndash.ui.form import load
+from qndash.study.view import View
+from qndash.ui.form import Form, load, workshop_form
+from qndash.ui.imports import SOURCE
 from qndash.ui.navigation import go_to
 from qndash.ui.show import plain
 
 BUDGET = 6.0  # seconds that a link may compute before it waits for a click; starting workers takes about 2
+
+
+def _load(source: StudySpec | ImportedTable, view: View) -> Form:
+    if isinstance(source, ImportedTable):
+        st.session_state[SOURCE] = source
+        return workshop_form(view)
+    form = load(source, view)
+    form.budget = BUDGET
+    return form
 
 
 def open_link(page: str) -> None:
@@ -17,19 +30,19 @@ def open_link(page: str) -> None:
     if token is None or token == st.session_state.get("opened link"):
         return
     try:
-        spec, view = from_token(token)
+        source, view = from_token(token)
     except ValueError as error:
         st.error(plain(str(error)), icon=":material/link_off:")
         st.button("Open the page without the link", on_click=st.query_params.clear)
         st.stop()
-    load(spec, view).budget = BUDGET
+    _load(source, view)
     st.session_state["opened link"] = token
     if view.page != page:
         go_to(view.page)
 
 
 def open_study(study: Study) -> None:
-    form = load(study.spec, study.view)
-    form.opened, form.budget = study, BUDGET
+    form = _load(study.source, study.view)
+    form.opened = study
     form.jobs = {purpose: Stored(results) for purpose, results in study.parts.items()}
     go_to(study.view.page)

@@ -10,6 +10,7 @@ from qndash.study.entries import MethodSpec, method_ids
 from qndash.ui import show
 from qndash.ui.form import Form
 from qndash.ui.parameters import pick_parameters
+from qndash.ui.shelf import own_rules
 
 
 def _add(form: Form, entry: MethodSpec) -> None:
@@ -24,7 +25,8 @@ def _remove(form: Form, number: int) -> None:
 
 
 def offered_methods(form: Form) -> dict[str, MethodSpec]:
-    return {id: MethodSpec(id=id) for id in method_ids()}
+    loaded = {entry.id: entry for entry in form.spec.methods if entry.rule}
+    return {id: MethodSpec(id=id) for id in method_ids()} | own_rules() | loaded
 
 
 def pick_methods(form: Form) -> list[MethodSpec]:

@@ -5,7 +5,8 @@ from typing import Any, NoReturn
 import streamlit as st
 
 PAGES = {"Compare": "app.py"} | {
-    name: f"pages/{name}.py" for name in ("Benchmark", "Sensitivity", "Papers", "Results", "Methods")
+    name: f"pages/{name}.py"
+    for name in ("Benchmark", "Sensitivity", "Papers", "Workshop", "Results", "Methods")
 }
 
 

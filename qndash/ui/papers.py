@@ -5,9 +5,9 @@ import streamlit as st
 from qndash.analysis.reproduction import switched
 from qndash.report.gain import Gain
 from qndash.report.paper import Reproduction
-from qndash.solver.updates import METHODS
 from qndash.study.entries import MethodSpec
 from qndash.study.papers import SMALL, Paper, papers
+from qndash.study.references import REFERENCES
 from qndash.study.spec import StudySpec
 from qndash.study.study import MAIN
 from qndash.study.view import View
@@ -15,6 +15,7 @@ from qndash.ui import show
 from qndash.ui.claims import show_claims
 from qndash.ui.form import Form, load
 from qndash.ui.jobs import follow_all
+from qndash.ui.methods import offered_methods
 from qndash.ui.parameters import pick_parameters
 from qndash.ui.problems import pick_details
 from qndash.ui.settings import pick_settings
@@ -98,15 +99,23 @@ def show_gain(gain: Gain) -> None:
 def check_any_method(form: Form, own: MethodSpec) -> MethodSpec:
     """Starts on the paper's method, with the sidebar's parameters."""
     loaded = form.view.checked or own
+    offered = {id: entry for id, entry in offered_methods(form).items() if id not in REFERENCES} | {
+        loaded.id: loaded
+    }
     id = form.select(
-        "Method to check", "checked", METHODS.ids(), loaded.id, lambda id: METHODS[id].name, width=280
+        "Method to check",
+        "checked",
+        list(offered),
+        loaded.id,
+        lambda id: offered[id].definition.name,
+        width=280,
     )
     entry = own
     if id != own.id:
         with st.container(horizontal=True):
-            initial = loaded.params if id == loaded.id else {}
-            entry = MethodSpec.parse(
-                {"id": id, "params": pick_parameters(form, f"checked-{id}", METHODS[id].parameters, initial)}
+            entry = offered[id]
+            entry = entry.replace(
+                params=pick_parameters(form, f"checked-{id}", entry.definition.parameters, entry.params)
             )
     show_claims(entry)
     return entry

@@ -13,6 +13,7 @@ from qndash.study.typed import parse_numbers, parse_whole_numbers
 from qndash.ui import show
 from qndash.ui.form import Form
 from qndash.ui.parameters import pick_parameters
+from qndash.ui.shelf import own_functions
 
 DETAILED = 6  # up to this many functions, each gets its own start and parameters
 
@@ -41,6 +42,8 @@ def _offered(form: Form, many: bool) -> tuple[dict[str, ProblemSpec | str], list
             label += f", {entry.start_name}"
         offered[label] = entry
     loaded = list(offered)
+    for name, entry in own_functions().items():
+        offered.setdefault(name, entry)
     for id in suites() if many else ():
         offered.setdefault(f"Suite: {suites()[id].name}", id)
     for family in PROBLEMS:

@@ -33,7 +33,7 @@ def download_study(study: Study) -> None:
     with st.container(horizontal=True):
         download("Study file", partial(study_file.to_bytes, study), stem + study_file.SUFFIX)
         download("Report (HTML)", partial(report, study), f"{stem}.html")
-        download("Runs (CSV)", partial(results_csv, study.results.table), f"{stem}.csv")
+        download("Runs (CSV)", partial(results_csv, study.table), f"{stem}.csv")
 
 
 def _is_local(host: str) -> bool:
@@ -43,14 +43,19 @@ def _is_local(host: str) -> bool:
         return host == "localhost" or host.endswith(".localhost")
 
 
-def _link(study: Study, token: str) -> None:
+def _link(study: Study) -> None:
+    token = link.to_token(study.source, study.view)
     address = st.context.url or "http://localhost"
     address += "" if urlsplit(address).path else "/"
     if len(token) > link.LONGEST:
         st.warning(f"This study is too large for a link ({len(token):,} characters). Send the study file.")
     else:
         st.code(f"{address}?{link.PARAMETER}={token}", language=None)
-        show.note("It holds every setting, but no results: they are computed where it is opened.")
+        show.note(
+            "It holds the table."
+            if study.imported
+            else "It holds every setting. The runs are computed where it is opened."
+        )
         if not _is_local(urlsplit(address).hostname or ""):
             return
         st.warning(
@@ -69,7 +74,7 @@ def _file(form: Form, study: Study) -> None:
     if read_only():
         show.note("Saved studies are read-only on this server.")
     elif st.button("Save to Results", type="primary", icon=":material/bookmark:"):
-        Library(store()).save(study, imported=isinstance(form.jobs.get(MAIN), Stored))
+        Library(store()).save(study, imported=bool(study.imported) or isinstance(form.jobs.get(MAIN), Stored))
         st.success("Saved. It is on the Results page.")
 
 
@@ -90,16 +95,16 @@ def _exports(form: Form, study: Study) -> None:
 
 
 @st.fragment
-def _choices(form: Form, study: Study, token: str) -> None:
+def _choices(form: Form, study: Study) -> None:
     ways = ["Link", "File and report", "Tables and figures", "Copy as Python"]
     way = st.segmented_control(
         "Share as", ways, default=ways[0], required=True, label_visibility="collapsed", **form.kept("way")
     )
-    if missing := study.spec.run_count() - len(study.results.runs):
-        show.note(f"{missing:,} runs are not finished. Files and exports hold those that are.")
+    if study.missing:
+        show.note(f"{study.missing:,} runs are not finished. Files and exports hold those that are.")
     with explained():
         if way == "Link":
-            _link(study, token)
+            _link(study)
         elif way == "File and report":
             _file(form, study)
         elif way == "Tables and figures":
@@ -108,20 +113,23 @@ def _choices(form: Form, study: Study, token: str) -> None:
             st.code(python_script(study), height=360)
 
 
+def share_study(corner: Any, form: Form, study: Study) -> None:
+    with corner:
+        popover = st.popover(
+            "Share", icon=":material/share:", key=f"share-{study.view.page}", on_change="rerun"
+        )
+    if popover.open:
+        with popover, st.container(width=560):
+            _choices(form, replace(study, view=study.view.replace(tab=form.open_tab())))
+
+
 def share(corner: Any, form: Form, view: View, title: str) -> None:
-    """Shares what the page has just shown."""
-    spec, view = form.shown[MAIN].spec, view.replace(tab=form.open_tab())
-    token = link.to_token(spec, view)
+    """Shares the results that the page has just shown."""
+    spec = form.shown[MAIN].spec
     if link.PARAMETER in st.query_params and spec != form.spec:
         st.query_params.clear()  # the address must not promise settings that the page has left
-    with corner:
-        popover = st.popover("Share", icon=":material/share:", key=f"share-{view.page}", on_change="rerun")
-    if popover.open:
-        opened = form.opened if isinstance(form.jobs.get(MAIN), Stored) else None
-        about, provenance = (
-            (opened.about, opened.provenance)
-            if opened
-            else (About(title=title[:200]), (computed_here(spec),))
-        )
-        with popover, st.container(width=560):
-            _choices(form, Study(dict(form.shown), view, about, provenance), token)
+    if form.opened and isinstance(form.jobs.get(MAIN), Stored):
+        about, provenance = form.opened.about, form.opened.provenance
+    else:
+        about, provenance = About(title=title[:200]), (computed_here(spec),)
+    share_study(corner, form, Study(dict(form.shown), view, about, provenance))

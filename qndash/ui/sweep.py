@@ -6,6 +6,7 @@ import streamlit as st
 
 from qndash.solver.parameters import Parameter
 from qndash.study.entries import MethodSpec
+from qndash.study.references import REFERENCES
 from qndash.study.sweep import TRIANGLE, Range, Sweep, sweepable
 from qndash.ui import show
 from qndash.ui.form import Form
@@ -78,7 +79,7 @@ def _pick_design(form: Form, owner: str, parameters: list[Parameter], loaded: Sw
 def pick_sweep(form: Form, line_search: str) -> dict[str, Any]:
     """The spec's methods and its sweep."""
     offered, (*loaded_baselines, loaded) = offered_methods(form), form.spec.methods
-    ours = [id for id in offered if not id.startswith("scipy-")]
+    ours = [id for id in offered if id not in REFERENCES]
     id = form.select("Method", "swept", ours, loaded.id, lambda id: offered[id].name())
     entry = loaded if id == loaded.id else offered[id]
     sweep = form.spec.sweep if id == loaded.id else None

@@ -50,7 +50,7 @@ def test_a_link_does_not_depend_on_the_defaults(monkeypatch):
     method = study(["psi-sr1"]).methods[0].definition
     monkeypatch.setitem(vars(method.parameters[0]), "default", 0.9)
     assert study(["psi-sr1"]).methods[0].params == {"psi": 0.9}
-    assert link.from_token(token).spec.methods[0].params == {"psi": 0.5}
+    assert link.from_token(token).source.methods[0].params == {"psi": 0.5}
 
 
 @given(place=st.integers(0, len(TOKEN) - 1), letter=st.sampled_from("0AQw-_.+ é"))

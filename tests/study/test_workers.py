@@ -67,7 +67,7 @@ def test_cancelling_frees_the_workers():
 
 
 def test_a_worker_with_other_code_is_refused():
-    assert "another version" in workers._work(plan(study())[0], "other", None).row["message"]
+    assert "another version" in workers._work(plan(study())[0], "other", [], None).row["message"]
 
 
 def test_dask_survives_the_loss_of_a_worker(expected, tmp_path):

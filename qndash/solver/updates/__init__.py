@@ -1,8 +1,17 @@
 """The update rules. Every `Method` defined in the modules below is registered, in the order written."""
 
-from qndash.registry import Registry
+from dataclasses import replace
+
+from qndash.registry import Registry, fingerprint
 from qndash.solver.updates import classic, papers, safeguarded
 from qndash.solver.updates.method import Method
+
+
+def _accept(method: object) -> Method:
+    if not isinstance(method, Method):
+        raise ValueError(f"A method must be a qndash.Method, not {type(method).__name__}.")
+    return replace(method, version=method.version or fingerprint(method, method.rule))
+
 
 METHODS = Registry(
     "method",
@@ -12,4 +21,5 @@ METHODS = Registry(
         for value in vars(module).values()
         if isinstance(value, Method)
     ],
+    _accept,
 )

@@ -1,0 +1,39 @@
+"""Workshop: your own function, your own update rule, your own results."""
+
+import streamlit as st
+
+from qndash.report.benchmark import Benchmark
+from qndash.report.improvement import COST_NAMES
+from qndash.study.study import About, Study
+from qndash.ui import show
+from qndash.ui.benchmark import pick_view, read_benchmark
+from qndash.ui.form import workshop_form
+from qndash.ui.imports import SOURCE, pick_table
+from qndash.ui.share import share_study
+from qndash.ui.shell import page
+from qndash.ui.workshop import your_function, your_rule
+
+with page("Workshop") as corner:
+    form = workshop_form()
+    benches = ["Your function", "Your update rule", "Your results"]
+    st.title("Workshop", anchor=False)
+    initial = benches[2] if st.session_state.get(SOURCE) else benches[0]
+    bench = st.segmented_control(
+        "Bring", benches, default=initial, required=True, label_visibility="collapsed", **form.kept("bench")
+    )
+    if bench == "Your function":
+        your_function(form)
+    elif bench == "Your update rule":
+        your_rule(form)
+    elif table := pick_table(form):
+        for remark in table.remarks:
+            st.warning(show.plain(remark), icon=":material/info:")
+        names = {method: method for method in table.methods()}
+        view = pick_view(form, names, {cost: COST_NAMES[cost] for cost in table.costs()}, histories=False)
+        benchmark = Benchmark.of_table(table, view)
+        show.lead(benchmark.headline(), label=f"{table.name}.")
+        read_benchmark(form, benchmark)
+        about = (
+            form.opened.about if form.opened and form.opened.imported == table else About(title=table.name)
+        )
+        share_study(corner, form, Study({}, view, about, imported=table))

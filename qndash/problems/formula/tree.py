@@ -1,0 +1,92 @@
+"""The forms that a formula can take, and errors that point at a place in its text."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+# By the name that people write, the name in NumPy.
+FUNCTIONS = {
+    **{name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "log2")},
+    **{name: name for name in ("sqrt", "abs", "log1p", "expm1", "arcsin", "arccos", "arctan")},
+    **{"asin": "arcsin", "acos": "arccos", "atan": "arctan", "ln": "log", "fabs": "abs"},
+}
+PAIR_FUNCTIONS = {
+    "min": "minimum",
+    "max": "maximum",
+    "atan2": "arctan2",
+    "arctan2": "arctan2",
+    "hypot": "hypot",
+}
+
+
+class FormulaError(ValueError):
+    """Its message quotes the text with ▸ at the place."""
+
+    def __init__(self, problem: str, text: str, at: int) -> None:
+        before, after = text[max(0, at - 24) : at], text[at : at + 24]
+        excerpt = " ".join(f"{'…' * (at > 24)}{before}▸{after}{'…' * (len(text) > at + 24)}".split())
+        super().__init__(f"{problem} At character {at + 1}: {excerpt}")
+        self.at = at
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+    at: int
+
+
+@dataclass(frozen=True)
+class Variable:
+    index: "Node"  # from 1
+    at: int
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str  # its name in NumPy; "power" and "negative" too
+    arguments: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """first ∘ second ∘ …, from the left. Flat, so that a long sum is not a deep tree."""
+
+    first: "Node"
+    rest: tuple[tuple[str, "Node"], ...]  # + and -, or * and /
+
+
+@dataclass(frozen=True)
+class Reduction:
+    kind: str  # sum or prod
+    index: str
+    low: "Node"
+    high: "Node"
+    body: "Node"
+    at: int
+
+
+Node = Number | Name | Variable | Call | Chain | Reduction
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Variable(index):
+            return (index,)
+        case Call(_, arguments):
+            return arguments
+        case Chain(first, rest):
+            return (first, *(operand for _, operand in rest))
+        case Reduction(low=low, high=high, body=body):
+            return (low, high, body)
+    return ()
+
+
+def walk(node: Node) -> Iterator[Node]:
+    waiting = [node]
+    while waiting:
+        yield (current := waiting.pop())
+        waiting.extend(reversed(children(current)))

@@ -1,0 +1,38 @@
+from tests.pages.driver import errors_of, open_page, settled, text_of, widget
+from tests.study.test_imports import WIDE
+
+
+def bench(name):
+    app = open_page("Workshop")
+    app.session_state["Workshop-0-bench"] = name
+    return settled(app, "Workshop")
+
+
+def test_a_typed_function_is_typeset_and_offered_on_other_pages():
+    app = bench("Your function")
+    widget(app, "text_area", "Formula").set_value("x[0]^2").run()
+    assert "Indices start at 1" in errors_of(app)
+    widget(app, "text_area", "Formula").set_value("x^2 + 10y^2").run()
+    assert app.latex[0].value.count("x_{") == 2
+    widget(app, "button", "Add it to every page").click().run()
+    app.switch_page("app.py").run()
+    widget(app, "multiselect", "Functions").set_value(["My function"])
+    assert settled(app, "Compare").title[0].value.replace("\\", "").startswith("My function, n = 2")
+
+
+def test_a_changed_rule_never_replaces_the_one_that_was_kept():
+    app = bench("Your update rule")
+    for factor in ("3a/b", "4a/b"):
+        widget(app, "text_input", "Scaled by").set_value(factor).run()
+        widget(app, "button", "Add it to every page").click().run()
+    kept = {entry.name(): entry.rule.factor for entry in app.session_state["own rules"].values()}
+    assert kept == {"My rule": "3a/b", "My rule 2": "4a/b"}
+    assert "No counterexample" in text_of(app)
+
+
+def test_a_pasted_table_is_analysed_and_its_reading_shown():
+    app = bench("Your results")
+    widget(app, "text_area", "Or paste it").set_value(WIDE.replace("46", "47"))
+    text = text_of(settled(app, "Workshop"))
+    assert all(part in text for part in ("wide form", "New solves 1 more problem"))
+    assert "add up to 46" in app.warning[0].value
