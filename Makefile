@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint wheel-check
 
 run: .venv/installed
 	$(BIN)/streamlit run app.py
@@ -13,6 +13,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# The built wheel, in a clean environment with the oldest dependencies that it declares.
+wheel-check: .venv/installed-dev
+	bash .ci/wheel-check
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

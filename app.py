@@ -29,8 +29,7 @@ with page("Compare") as corner:
         with right:
             show.chart(comparison.determinant())
         show.table(comparison.outcomes(), titled=False)
-        for remark in comparison.remarks():
-            st.warning(show.plain(remark), icon=":material/info:")
+        show.remarks(comparison.remarks())
 
         tabs = [
             "Definiteness",

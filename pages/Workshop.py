@@ -26,8 +26,7 @@ with page("Workshop") as corner:
     elif bench == "Your update rule":
         your_rule(form)
     elif table := pick_table(form):
-        for remark in table.remarks:
-            st.warning(show.plain(remark), icon=":material/info:")
+        show.remarks(table.remarks)
         names = {method: method for method in table.methods()}
         view = pick_view(form, names, {cost: COST_NAMES[cost] for cost in table.costs()}, histories=False)
         benchmark = Benchmark.of_table(table, view)

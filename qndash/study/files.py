@@ -49,7 +49,16 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         try:
             text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as fault:
+            # Code pages almost never form valid UTF-8 sequences, let alone more of them than invalid ones.
+            mended = data.decode("utf-8", "replace")
+            if not encoding and sum(not letter.isascii() for letter in mended[:100_000]) > 2 * mended.count(
+                "\ufffd"
+            ):
+                line = data.count(b"\n", 0, fault.start) + 1
+                raise ValueError(
+                    f"The file is UTF-8, but line {line} has a stray byte. Retype that line."
+                ) from None
             text = data.decode(encoding := encoding or _legacy_encoding(data))
     except (UnicodeDecodeError, LookupError):
         raise ValueError(f"The file is not text in the encoding {encoding}. Save it as UTF-8.") from None

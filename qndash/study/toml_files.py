@@ -23,6 +23,7 @@ def parse_spec(data: bytes) -> StudySpec:
         mended = re.sub(
             r"(=\s*)(true|false)\b", lambda found: found[0].lower(), text.translate(TYPOGRAPHY), flags=re.I
         )
+        mended = re.sub(r"^\s*```.*$", "", mended, flags=re.MULTILINE)  # copied with its code fence
         if mended != text:
             return parse_spec(mended.encode())
         hint = " Numbers take a decimal point." if re.search(r"=\s*-?\d+,\d", text) else ""

@@ -1,6 +1,7 @@
 """Charts, tables and text on a page. Whatever a user wrote stays text."""
 
 import re
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -38,6 +39,11 @@ def title(text: str) -> None:
 
 def note(text: str) -> None:
     _paragraph("note", text)
+
+
+def remarks(texts: Sequence[str]) -> None:
+    if texts:
+        st.warning("  \n".join(map(plain, texts)), icon=":material/info:")
 
 
 def chart(

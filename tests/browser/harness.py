@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from playwright.sync_api import expect
 from qndash.resources import APP_ROOT
 
 expect.set_options(timeout=60_000)
+INSTALLED = os.environ.get("QNDASH_INSTALLED")  # the qndash command of another environment
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
@@ -38,8 +40,8 @@ def wait_for_port(port, process):
 
 
 @contextmanager
-def serving(home, **environment):
-    """Yields the address and the process of a freshly started server."""
+def serving(home):
+    """Yields the address and the process of a freshly started server: an installed one, if there is one."""
     port = free_port()
     command = [
         sys.executable,
@@ -50,11 +52,13 @@ def serving(home, **environment):
         f"--server.port={port}",
         "--server.headless=true",
     ]
+    if INSTALLED:
+        command = [INSTALLED, "app", f"--port={port}", "--no-browser"]
     with subprocess.Popen(
         command,
-        cwd=APP_ROOT,
+        cwd=tempfile.gettempdir() if INSTALLED else APP_ROOT,
         stdout=subprocess.DEVNULL,
-        env=os.environ | {"QNDASH_HOME": str(home)} | environment,
+        env=os.environ | {"QNDASH_HOME": str(home)},
     ) as process:
         try:
             wait_for_port(port, process)
@@ -116,3 +120,8 @@ def link_path(page):
 
 def tables_of(page):
     return page.locator(".qn-table").all_inner_texts()
+
+
+def export(page, title):
+    open_share(page, "Tables and figures")
+    choose(page, "Table or figure", title)

@@ -99,7 +99,7 @@ def test_n_comes_from_the_formula():
 
 def test_the_typeset_form_shows_how_it_was_read():
     latex = qndash.formula_problem("-(x1 - 2)^2/(3x2) - (x1 - x2)").latex
-    assert latex == r"\frac{-{\left(x_{1} - 2\right)}^{2}}{3\,x_{2}} - \left(x_{1} - x_{2}\right)"
+    assert latex == r"\frac{-\left(x_{1} - 2\right)^{2}}{3\,x_{2}} - \left(x_{1} - x_{2}\right)"
 
 
 @pytest.mark.parametrize(

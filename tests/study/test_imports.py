@@ -106,6 +106,24 @@ def test_other_wide_forms(text):
     assert runs_of(read(text)) == EXPECTED
 
 
+def test_an_unknown_subheading_does_not_mix_two_methods():
+    runs = runs_of(read(WIDE.replace(",,NOI,NOF,NOI", ",,steps,NOF,NOI")))
+    assert runs[:2] == [("Bézier", 4, "Old", True, None, 250), EXPECTED[1]]
+
+
+@pytest.mark.parametrize(
+    "text", ["problem,method,success,nit,time\np,a,true,nan,n/a", "problem,method,nit,time\np,a,5,n/a"]
+)
+def test_a_missing_figure_is_not_a_failure(text):
+    assert read(text).runs[0].success
+
+
+def test_a_guessed_or_broken_encoding_is_not_silent():
+    assert "read as cp1252" in read(LONG.encode("cp1252")).remarks[0]
+    with pytest.raises(ValueError, match="line 6 has a stray byte"):
+        read(LONG.encode().replace(b"Sum", b"S\xfcm", 1))
+
+
 def test_a_total_that_differs_from_its_rows_is_pointed_out():
     remarks = read((DATA / "published" / "psi-sr1-table-3i.csv").read_bytes()).remarks
     assert remarks[0] == "The printed total of “baseline_nit” is 4,661, but its rows add up to 9,444."

@@ -46,7 +46,8 @@ def _product(first: Node, rest: tuple[tuple[str, Node], ...]) -> str:
     def joined(parts: list[Node], alone: int) -> str:
         texts = [_within(part, POWER if len(parts) > 1 else alone) for part in parts]
         return "".join(
-            (r" \cdot " if text[0].isdigit() else r"\,") * bool(place) + text
+            (r" \cdot " if text[0].isdigit() or "mathit" in text + texts[place - 1] else r"\,") * bool(place)
+            + text
             for place, text in enumerate(texts)
         )
 
@@ -65,7 +66,7 @@ def _typeset(node: Node) -> tuple[str, int]:
         case Variable(index):
             return f"x_{{{latex(index)}}}", ATOM
         case Call("power", (base, exponent)):
-            return f"{{{_within(base, ATOM)}}}^{{{latex(exponent)}}}", POWER
+            return f"{_within(base, ATOM)}^{{{latex(exponent)}}}", POWER
         case Call("negative", (operand,)):
             return f"-{_within(operand, PRODUCT)}", SUM
         case Call("sqrt", (operand,)):

@@ -18,7 +18,7 @@ from qndash.study.files import decode, unpacked_size
 
 MOST_COLUMNS = 400
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "&": "ampersands"}
-INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff\u200e\u200f\xad"))
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u200e\u200f\xad"))
 
 
 class Grid(NamedTuple):
@@ -26,12 +26,14 @@ class Grid(NamedTuple):
     saved_as: str  # in words
     decimal: str | None = None  # the decimal mark, where the format itself settles it
     sheets: tuple[str, ...] = ()
+    guessed: str = ""  # the code page, where it was only a guess
 
 
 def _tidy(cell: Any) -> str:
     text = " ".join(
         unicodedata.normalize("NFC", "" if cell is None else str(cell)).translate(INVISIBLE).split()
     )
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
     return re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", text)  # how spreadsheets mark text
 
 
@@ -93,15 +95,20 @@ def read_grid(data: bytes, encoding: str | None = None, sheet: str | None = None
         return _workbook(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old XLS workbook. Save it as XLSX or CSV.")
-    text, encoding = decode(data, encoding)
-    lines = text.splitlines(keepends=True) if "\n" not in text else [line + "\n" for line in text.split("\n")]
+    text, used = decode(data, encoding)
+    lines = [line + "\n" for line in text.split("\n")]
     try:
         delimiter = _delimiter(lines)
-        if declared := re.match(r'"?sep=(.)"?\s*$', lines[0] if lines else "", re.IGNORECASE):
+        if declared := re.match(r'"?sep=(.)"?\s*$', lines[0], re.IGNORECASE):
             delimiter, lines[0] = declared[1], "\n"
         if delimiter == "&":
             lines = [re.sub(r"\\\\|\\(hline|\w+rule)", "", line) for line in lines]
         rows = _rectangle(_split(lines, delimiter) if delimiter else map(str.split, lines))
     except csv.Error as error:
         raise ValueError(f"The file is not a table: {error}. Is a quotation mark left open?") from None
-    return Grid(rows, f"{encoding} text, split at {DELIMITERS.get(delimiter or '', delimiter or 'spaces')}")
+    guessed = "" if encoding or used.startswith("utf") else used
+    return Grid(
+        rows,
+        f"{used} text, split at {DELIMITERS.get(delimiter or '', delimiter or 'spaces')}",
+        guessed=guessed,
+    )

@@ -73,21 +73,24 @@ def _long(headings: Sequence[str]) -> list[Column]:
 
 
 def _two_rows(upper: Sequence[str], lower: Sequence[str]) -> list[Column]:
-    """A method's columns end where a measure repeats. Its name may stand over any of them."""
-    groups: list[dict[str, int]] = []
+    """A method's columns end where a measure repeats or another name begins. Its name may stand over any."""
     columns = [
         Column(f"{above} {below}".strip(), _role(below) or _role(above) * (not below))
         for above, below in zip(upper, lower, strict=True)
     ]
-    for place, heading in enumerate(lower):
-        if (role := _role(heading)) in MEASURES:
-            if not groups or role in groups[-1]:
+    names: list[str] = []
+    groups: list[dict[str, int]] = []
+    for place, (above, role) in enumerate(zip(upper, map(_role, lower), strict=True)):
+        name = "" if _role(above) or (role and role not in MEASURES) else above
+        if name or role in MEASURES:
+            if not groups or role in groups[-1] or (name and names[-1] not in ("", name)):
                 groups.append({})
-            groups[-1][role] = place
-    for number, group in enumerate(groups, 1):
-        name = next((upper[place] for place in group.values() if upper[place]), f"Method {number}")
+                names.append("")
+            names[-1] = names[-1] or name
+            groups[-1] |= {role: place} if role in MEASURES else {}
+    for number, (name, group) in enumerate(zip(names, groups, strict=True), 1):
         for role, place in group.items():
-            columns[place] = Column(columns[place].heading, role, name)
+            columns[place] = Column(f"{name} {lower[place]}".strip(), role, name or f"Method {number}")
     return columns
 
 

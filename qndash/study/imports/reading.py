@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
@@ -12,11 +13,17 @@ from qndash.study.imports.grid import Grid
 from qndash.study.imports.layout import BOTH_COUNTS, COSTS, MEASURES, Layout
 from qndash.study.imports.table import ImportedRun, ImportedTable
 
-TOTAL = re.compile(r"(grand )?(totals?|totale|gesamt|summe)\b.{0,12}", re.IGNORECASE)
+TOTAL = re.compile(
+    r"(grand )?(totals?|totale|gesamt|summe)( ?[:(].{0,30}| (noi|nof|all|sum))?", re.IGNORECASE
+)
 SUMMARY = re.compile(
     r"sum|average|mean|median|percent.*|%.*|problems counted|baseline on the same", re.IGNORECASE
 )
 COUNTED = ("n", "nit", "nfev", BOTH_COUNTS)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 class Reading:
@@ -55,7 +62,7 @@ class Reading:
             ):
                 continue
             sizeless = self.layout.place_of("n") is not None and not self._cell(row, "n")
-            if lead and TOTAL.fullmatch(lead[0]) and not cells.looks_numeric(self._cell(row, "n")):
+            if lead and TOTAL.fullmatch(lead[0]):
                 self.totals.append((line, row))
             elif (not measured and len(lead) < 2) or (lead and sizeless and SUMMARY.fullmatch(lead[0])):
                 self.remarks.append(f"Row {line} ({(lead or ['…'])[0][:40]}) holds no run, and is left out.")
@@ -112,6 +119,7 @@ class Reading:
     ) -> dict[str, Any] | None:
         """None where the method was not run."""
         found: dict[str, Any] = {}
+        marked = set()  # the measures that hold a mark of failure
         for place in places:
             role, cell = self.layout.columns[place].role, row[place]
             if role == self.status_role and any(row[other] for other in places):
@@ -119,26 +127,25 @@ class Reading:
                     raise self._fault(
                         line, place, "could mean success or failure. Say which words mean success."
                     )
-                found["success"] = found.get("success", True) and success
+                found["success"] = success
             elif role in ("success", "status") or not cell:
                 continue
             elif cells.marks_failure(cell):
-                found |= {"success": False} if role in COSTS else {}
+                marked.add(role)
             elif role == BOTH_COUNTS:
                 if len(parts := re.split(r"\s*[/(]\s*", cell.rstrip(")"))) != 2:
                     raise self._fault(line, place, "is not two counts, such as 23/126.")
-                failed = any(map(cells.marks_failure, parts))
-                found |= (
-                    {"success": False}
-                    if failed
-                    else {
-                        cost: self._number(line, place, part)
-                        for cost, part in zip(("nit", "nfev"), parts, strict=True)
-                    }
-                )
+                if any(map(cells.marks_failure, parts)):
+                    marked.add(role)
+                else:
+                    found["nit"], found["nfev"] = (self._number(line, place, part) for part in parts)
             else:
                 found[role] = self._number(line, place, cell)
-        return {"success": True} | found if found.keys() & {*COSTS, "success"} else None
+        costed = bool(found.keys() & set(COSTS))
+        if not costed and "success" not in found and not marked & set(COSTS):
+            return None
+        # A status outranks the marks. Beside counts, a mark in place of the time is only a missing time.
+        return {"success": costed and not marked & set(COUNTED)} | found
 
     def _runs(self) -> Iterator[tuple[int, ImportedRun]]:
         layout, statuses = self.layout, self.statuses()
@@ -168,8 +175,8 @@ class Reading:
                     )
                     continue
                 names = (
-                    spelled.setdefault(f"p{problem.casefold()}", problem),
-                    spelled.setdefault(f"m{method.casefold()}", method),
+                    spelled.setdefault(f"p{_folded(problem)}", problem),
+                    spelled.setdefault(f"m{_folded(method)}", method),
                 )
                 yield line, ImportedRun(names[0], int(n), start or "standard", names[1], **measures)
 
@@ -223,6 +230,11 @@ class Reading:
         left_out = self.remarks[:5] + [f"There are {len(self.remarks) - 5} more such rows."] * (
             len(self.remarks) > 5
         )
+        if self.grid.guessed:
+            left_out.insert(
+                0,
+                f"The encoding is a guess: it was read as {self.grid.guessed}. If a name looks wrong, choose another.",
+            )
         return ImportedTable.parse(
             {
                 "name": name[:200],
@@ -237,6 +249,10 @@ class Reading:
             for word, ok in list(self.statuses().items())[:12]
         )
         columns = ", ".join(f"{c.heading} = {c.role}" for c in self.layout.columns if c.role)
+        if ignored := [
+            column.heading for column in self.layout.columns if column.heading and not column.role
+        ]:
+            columns += f". Ignored: {', '.join(ignored)}"
         failures = (
             f"Statuses: {statuses}."
             if statuses

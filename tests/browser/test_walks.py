@@ -1,0 +1,108 @@
+"""What a newcomer does."""
+
+import sqlite3
+from contextlib import closing
+
+from playwright.sync_api import expect
+
+from qndash.study.job import Job
+from qndash.study.library import Library
+from qndash.study.link import to_token
+from qndash.study.store import Store
+from qndash.study.view import View
+from tests.browser.harness import (
+    choose,
+    download,
+    enter,
+    export,
+    link_path,
+    open_share,
+    open_tab,
+    row_of,
+    serving,
+    settle,
+    tables_of,
+)
+from tests.builders import saved_study, study
+
+
+def test_see_why_sr1_fails_where_msr1_does_not(address, visit):
+    page = visit(address)
+    choose(page, "Preset", "SR1 fails where MSR1 does not")
+    expect(row_of(page, "Failed")).to_contain_text("SR1Failed: direction not downhill")
+    expect(row_of(page, "MSR1")).to_contain_text("Converged; the baseline did not")
+    expect(page.locator(".legendtext", has_text="singular")).to_be_visible()
+    open_tab(page, "Inspect an iteration")
+    assert row_of(page, "sign of det H").locator("td").all_inner_texts()[1:] == ["1", "0"]
+    expect(page.locator("annotation", has_text="H_{1}")).to_contain_text(r"0.5 & 0.5 \\ 0.5 & 0.5")
+
+
+def test_check_a_papers_table_and_find_where_its_gain_comes_from(address, visit):
+    page = visit(f"{address}/Papers")
+    expect(row_of(page, "Published totals")).to_contain_text("4,661")
+    expect(row_of(page, "added up")).to_contain_text("9,444")
+    expect(page.get_by_text("SR1's column fits better without the restart")).to_be_visible()
+    open_tab(page, "Where does the gain come from?")
+    with_it, without = (
+        row_of(page, name).locator("td").nth(3).inner_text() for name in ("as set", "without the restart")
+    )
+    assert int(without.replace(",", "")) > 1.5 * int(with_it.replace(",", ""))
+
+
+def test_type_a_rule_benchmark_sweep_export_and_open_it_on_a_fresh_server(address, visit, tmp_path):
+    page = visit(f"{address}/Workshop")
+    page.get_by_text("Your update rule").click()
+    enter(page, "Scaled by", "(1 + k) a/b")
+    expect(page.get_by_role("button", name="Sweep k")).to_be_visible()
+    enter(page, "k: from", "0.2")
+    settle(page)
+    page.get_by_role("button", name="Benchmark it against SR1").click()
+    expect(row_of(page, "My rule")).to_contain_text("of 28")
+    settle(page)
+    export(page, "Table: The papers' table")
+    assert all(part in download(page, "LaTeX").decode() for part in (r"\toprule", "My rule", r"\textbf"))
+    page.keyboard.press("Escape")
+
+    page.get_by_role("link", name="Workshop").click()
+    page.get_by_role("button", name="Sweep k").click()
+    expect(page.get_by_text("Cost runs from")).to_be_visible()
+    open_tab(page, "Numbers")
+    export(page, "Figure: Cost against k")
+    assert download(page, "PDF").startswith(b"%PDF")
+    numbers, path = tables_of(page), link_path(page)
+    open_share(page, "File and report")
+    (tmp_path / "sweep.qndash").write_bytes(download(page, "Study file"))
+
+    with serving(tmp_path / "elsewhere") as (fresh, _):
+        linked = visit(fresh + path)
+        expect(linked.get_by_role("heading", name="My rule: sensitivity to k")).to_be_visible()
+        assert tables_of(linked) == numbers
+        linked.get_by_role("link", name="Results").click()
+        linked.locator("input[type=file]").set_input_files(tmp_path / "sweep.qndash")
+        linked.get_by_role("button", name="Open in Sensitivity").click()
+        expect(linked.get_by_text("Nothing was recomputed")).to_be_visible()
+        settle(linked)
+        assert tables_of(linked) == numbers
+
+
+def test_five_browsers_while_a_study_runs_and_the_server_is_killed(browser, visit, home):
+    Library(Store()).save(saved_study())
+    long = study(
+        ["bfgs", "dfp"],
+        ["logistic-dfp-paper"],
+        dimensions=[200],
+        starts={"perturbation": 0.1, "seeds": range(400)},
+    )
+    with serving(home) as (address, server):
+        watcher = visit(f"{address}/Benchmark?s={to_token(long, View(page='Benchmark'))}")
+        watcher.get_by_role("button", name="Run the rest").click()
+        for n, page in enumerate([visit(address) for _ in range(4)], 2):
+            enter(page, "Dimension n", str(2 * n))
+            expect(page.get_by_role("heading", name=f"n = {2 * n}")).to_be_visible()
+        shown = int(watcher.get_by_text("of 8,000 runs after").inner_text().split()[0].replace(",", ""))
+        server.kill()
+    with closing(sqlite3.connect(Store().path)) as db:
+        assert db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    assert Job(long, Store()).done >= shown > 0
+    with serving(home) as (address, _):
+        expect(row_of(visit(f"{address}/Results"), "2 methods on 1 problem")).to_be_visible()
