@@ -6,12 +6,23 @@ import tempfile
 import time
 from collections.abc import Iterator
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.studies import study
+from qndash.study.link import to_token
+from qndash.study.view import View
 from tests.browser.harness import QUIET, enter, serving, settle
 
 REDRAWN = """name => [...document.querySelectorAll('.js-plotly-plot')].every(
     plot => plot.textContent.includes(name))"""
+
+
+def _redraw_seconds(page: Page, step: int) -> float:
+    settle(page)
+    started = time.perf_counter()
+    page.get_by_role("slider", name="ψ").press("ArrowRight")
+    page.wait_for_function(REDRAWN, arg=f"ψ={0.5 + step / 100:.2f}".rstrip("0"))
+    return time.perf_counter() - started
 
 
 def measure() -> Iterator[tuple[str, str]]:
@@ -20,17 +31,22 @@ def measure() -> Iterator[tuple[str, str]]:
         serving(home) as (address, _),
         sync_playwright() as playwright,
     ):
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET).new_page()
-        page.goto(address)
-        enter(page, "Dimension n", "100")
-        seconds = []
-        for step in range(1, 8):
+        context = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=QUIET
+        ).new_context()
+        *pages, watcher = (context.new_page() for _ in range(5))
+        for page in pages:
+            page.goto(address)
+            enter(page, "Dimension n", "100")
             settle(page)
-            started = time.perf_counter()
-            page.get_by_role("slider", name="ψ").press("ArrowRight")
-            page.wait_for_function(REDRAWN, arg=f"ψ=0.5{step}")
-            seconds.append(time.perf_counter() - started)
-    yield (
-        "Compare, six methods, n = 100: ψ changed to every chart redrawn",
-        f"median {statistics.median(seconds):.2f} s",
-    )
+        alone = statistics.median(_redraw_seconds(pages[0], step) for step in range(1, 8))
+        yield "Compare, six methods, n = 100: from a changed ψ to every chart redrawn", f"{alone:.2f} s"
+
+        watcher.goto(f"{address}/Benchmark?s={to_token(study(50, 200), View(page='Benchmark'))}")
+        watcher.get_by_role("button", name="Run the rest").click(timeout=120_000)
+        busy = statistics.median(_redraw_seconds(page, step) for step in (1, 2, 3) for page in pages[1:])
+        yield (
+            "The same with five visitors, while a study runs on both cores",
+            f"{busy:.2f} s, {busy / alone:.1f}× as long",
+        )
+        watcher.get_by_role("button", name="Cancel").click()

@@ -47,7 +47,7 @@ def browse(spec: StudySpec, store: Store) -> list[float]:
 
 def measure() -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
-        one, two = (timed(Job(study(3, 200), Store(Path(folder) / f"{w}"), workers=w).run)[0] for w in (1, 2))
+        one, two = (timed(Job(study(4, 200), Store(Path(folder) / f"{w}"), workers=w).run)[0] for w in (1, 2))
         yield (
             "Two workers against one, their start included",
             f"{one / two:.2f}× ({one:.0f} s to {two:.0f} s)",

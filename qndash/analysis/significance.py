@@ -92,7 +92,7 @@ def _finding(row: Any) -> str:
 def verdict(row: Any, baseline: str, cost_name: str) -> str:
     """One sentence for a row of `summary`. Failures come first, whatever the cost says."""
     if row.finding == "too-few":
-        cost = f"has too few functions in common with {baseline} to compare cost ({row.functions})"
+        cost = f"cannot be ranked against {baseline} on {row.functions} function{'s' * (row.functions != 1)}"
     elif row.finding == "unclear":
         cost = f"shows no clear difference from {baseline} in {cost_name}"
     elif row.finding == "cheaper":

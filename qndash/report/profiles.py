@@ -129,12 +129,15 @@ def ratio_chart(
     title: str, scores: pd.DataFrame, colours: Sequence[str], unit: str, least_height: int = 330
 ) -> Chart:
     """Rows of `significance.summary`, each as its ratio and interval."""
-    marks: list[Mark] = [Line([1, 1], [-0.6, len(scores) - 0.4], width=1, dash="dot")] if len(scores) else []
+    drawable = len(scores) and scores["ratio"].notna().any()
+    marks: list[Mark] = [Line([1, 1], [-0.6, len(scores) - 0.4], width=1.5, dash="dot")]
     for place, (row, colour) in enumerate(zip(scores.itertuples(), colours, strict=True)):
         marks.append(Line([row.low, row.high], [place, place], row.Index, colour, width=3, legend=False))
         marks.append(Points([row.ratio], [place], row.Index, colour, size=11, legend=False))
     panel = Panel(
-        Axis(unit, log=True), Axis(labels=list(scores.index), range=(len(scores) - 0.4, -0.6)), marks
+        Axis(unit, log=True),
+        Axis(labels=list(scores.index), range=(len(scores) - 0.4, -0.6)),
+        marks if drawable else [],
     )
     note = "The geometric mean, with its 95% interval. Left of 1 is cheaper. Failures are not in this ratio."
     return Chart(title, [panel], note, panel_height=max(least_height, 28 * len(scores)))

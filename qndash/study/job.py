@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+import zlib
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import closing
@@ -111,6 +112,9 @@ class Job:
         waiting = [self.tasks[places[0]] for places in self._places.values() if places[0] not in self._runs]
         if not waiting or self._should_stop():
             return
+        if self.workers or self.scheduler:
+            # Problems in a scrambled order, so that partial results and the time left are a fair sample.
+            waiting.sort(key=lambda task: zlib.crc32(repr(task.instance.identity).encode()))
         if self.scheduler:
             finished = on_dask(waiting, self._should_stop, self.scheduler)
         elif self.workers:

@@ -146,12 +146,17 @@ class StudySpec(Model):
 
     def instances(self) -> list[Instance]:
         """Without repeats: two dimensions can give a problem the same size."""
+        return self._instances
+
+    @cached_property
+    def _instances(self) -> list[Instance]:
         starts = self.starts
         found: dict[tuple[str, int, str], Instance] = {}
         for problem, n in self._sized():
             for scale, seed in product(starts.scales, starts.used_seeds):
                 instance = Instance(problem, n, scale, starts.perturbation, starts.rotate, starts.noise, seed)
-                if found.setdefault(instance.identity, instance).problem.build_key != problem.build_key:
+                other = found.setdefault(instance.identity, instance).problem
+                if other is not problem and other.build_key != problem.build_key:
                     raise ValueError(
                         f"Two different problems are both called {problem.key!r}: give each a label."
                     )

@@ -24,9 +24,9 @@ def _cutest(largest: float) -> list[str]:
 def suites() -> dict[str, Suite]:
     listed = tomllib.loads((DATA / "suites.toml").read_text(encoding="utf-8"))
     return {id: Suite(suite["name"], suite["problems"].copy) for id, suite in listed.items()} | {
-        "mgh": Suite("Moré–Garbow–Hillstrom", lambda: [{"id": id, "n": n} for id, n in MGH_SET]),
-        "cutest-small": Suite("CUTEst, n ≤ 10", partial(_cutest, 10)),
-        "cutest": Suite("CUTEst, all", partial(_cutest, float("inf"))),
+        "mgh": Suite("MGH", lambda: [{"id": id, "n": n} for id, n in MGH_SET]),
+        "cutest-small": Suite("Small CUTEst", partial(_cutest, 10)),
+        "cutest": Suite("Whole CUTEst", partial(_cutest, float("inf"))),
     }
 
 

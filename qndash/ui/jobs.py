@@ -17,7 +17,7 @@ from qndash.ui.shell import store
 
 PATIENCE = 1.5  # seconds for which a page waits, so that a quick study appears whole, with no progress bar
 HEAVY_N = 2000  # above this a link waits for a click at once: even one iteration takes much memory
-REDRAW = 2.0  # seconds between drawings of partial results, plus one for every 2,000 runs
+REDRAW = (1.5, 20.0)  # seconds between drawings of partial results: a fifth of the time so far, within these
 
 
 def duration(seconds: float) -> str:
@@ -134,7 +134,9 @@ def _status(form: Form, purposes: Sequence[str], jobs: Sequence[Job]) -> None:
 @st.fragment(run_every=0.5)
 def _watch(jobs: Sequence[Job], name: str, drawn: int, drawn_at: float) -> None:
     running, (done, total) = [job for job in jobs if job.state == "running"], _counts(jobs)
-    if not running or (done > drawn and time.monotonic() - drawn_at > REDRAW + done / 2000):
+    if not running:
+        st.rerun()
+    if done > drawn and time.monotonic() - drawn_at > min(max(running[0].elapsed / 5, REDRAW[0]), REDRAW[1]):
         st.rerun()
     left = max(job.seconds_left or 0 for job in running)
     text = f"{done:,} of {total:,} runs after {duration(running[0].elapsed)}"

@@ -34,7 +34,7 @@ def _offered(form: Form, many: bool) -> tuple[dict[str, ProblemSpec | str], list
     rest = form.spec.problems
     while rest:
         if suite := _loaded_suite(rest):
-            offered[f"Suite: {suites()[suite].name}"], rest = suite, rest[len(suite_problems(suite)) :]
+            offered[suites()[suite].name + " set"], rest = suite, rest[len(suite_problems(suite)) :]
             continue
         entry, rest = rest[0], rest[1:]
         label = entry.name + ("" if entry.n is None else f", n = {entry.n}")
@@ -45,7 +45,7 @@ def _offered(form: Form, many: bool) -> tuple[dict[str, ProblemSpec | str], list
     for name, entry in own_functions().items():
         offered.setdefault(name, entry)
     for id in suites() if many else ():
-        offered.setdefault(f"Suite: {suites()[id].name}", id)
+        offered.setdefault(suites()[id].name + " set", id)
     for family in PROBLEMS:
         offered.setdefault(family.name, ProblemSpec(id=family.id))
     return offered, loaded

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.harness import QUIET, serving, settle
+from tests.browser.harness import PATIENCE, QUIET, serving, settle
 
 
 @pytest.fixture(scope="session")
@@ -20,20 +20,17 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens an address in a browser of its own."""
-    contexts = []
+    """Opens an address in a new tab, which to the server is a new visitor. Tabs share downloaded scripts."""
+    with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
+        context.set_default_timeout(PATIENCE)
 
-    def open_address(address):
-        contexts.append(browser.new_context(viewport={"width": 1440, "height": 1000}))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(60_000)
-        page.goto(address)
-        settle(page)
-        return page
+        def open_address(address):
+            page = context.new_page()
+            page.goto(address)
+            settle(page)
+            return page
 
-    yield open_address
-    for context in contexts:
-        context.close()
+        yield open_address
 
 
 @pytest.fixture

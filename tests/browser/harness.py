@@ -13,7 +13,8 @@ from playwright.sync_api import expect
 
 from qndash.resources import APP_ROOT
 
-expect.set_options(timeout=60_000)
+PATIENCE = 120_000  # milliseconds; browser, server and workers share the cores with other tests
+expect.set_options(timeout=PATIENCE)
 INSTALLED = os.environ.get("QNDASH_INSTALLED")  # the qndash command of another environment
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),

@@ -75,7 +75,8 @@ def test_type_a_rule_benchmark_sweep_export_and_open_it_on_a_fresh_server(addres
 
     with serving(tmp_path / "elsewhere") as (fresh, _):
         linked = visit(fresh + path)
-        expect(linked.get_by_role("heading", name="My rule: sensitivity to k")).to_be_visible()
+        expect(linked.get_by_text("Cost runs from")).to_be_visible()
+        settle(linked)
         assert tables_of(linked) == numbers
         linked.get_by_role("link", name="Results").click()
         linked.locator("input[type=file]").set_input_files(tmp_path / "sweep.qndash")
@@ -94,9 +95,10 @@ def test_five_browsers_while_a_study_runs_and_the_server_is_killed(browser, visi
         starts={"perturbation": 0.1, "seeds": range(400)},
     )
     with serving(home) as (address, server):
+        others = [visit(address) for _ in range(4)]
         watcher = visit(f"{address}/Benchmark?s={to_token(long, View(page='Benchmark'))}")
         watcher.get_by_role("button", name="Run the rest").click()
-        for n, page in enumerate([visit(address) for _ in range(4)], 2):
+        for n, page in enumerate(others, 2):
             enter(page, "Dimension n", str(2 * n))
             expect(page.get_by_role("heading", name=f"n = {2 * n}")).to_be_visible()
         shown = int(watcher.get_by_text("of 8,000 runs after").inner_text().split()[0].replace(",", ""))
