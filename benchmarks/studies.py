@@ -35,6 +35,12 @@ def study(seeds: int, n: int) -> StudySpec:
     return StudySpec.parse(given | {"starts": starts, "settings": settings})
 
 
+def from_cold(spec: StudySpec, path: Path, workers: int) -> float:
+    """Seconds to run a study with an empty store and no worker alive."""
+    get_reusable_executor().shutdown()
+    return timed(Job(spec, Store(path), workers=workers).run)[0]
+
+
 def browse(spec: StudySpec, store: Store) -> list[float]:
     """Seconds to load the study, to make its first screen, and to make its slowest other view."""
     loading, results = timed(lambda: Job(spec, store).run())
@@ -47,14 +53,12 @@ def browse(spec: StudySpec, store: Store) -> list[float]:
 
 def measure() -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
-        one, two = (timed(Job(study(4, 200), Store(Path(folder) / f"{w}"), workers=w).run)[0] for w in (1, 2))
+        one, two = (from_cold(study(4, 200), Path(folder) / f"{w}", w) for w in (1, 2))
         yield (
             "Two workers against one, their start included",
             f"{one / two:.2f}× ({one:.0f} s to {two:.0f} s)",
         )
-        get_reusable_executor().shutdown()
-        grid = presets("Sensitivity")[1].study
-        seconds, _ = timed(Job(grid, Store(Path(folder) / "sweep"), workers=2).run)
+        seconds = from_cold(presets("Sensitivity")[1].study, Path(folder) / "sweep", 2)
         yield "A 15 × 15 sweep of Wolfe, n = 100, on two workers, their start included", f"{seconds:.1f} s"
         store = Store(Path(folder) / "large")
         for seeds in (10, 100):

@@ -18,11 +18,16 @@ from qndash.solver.minimize import SETTING_NAMES
 from qndash.study.entries import method_ids
 from qndash.study.suites import suites
 
-PAGES = {path: path.read_text(encoding="utf-8") for path in [APP_ROOT / "README.md", *sorted(APP_ROOT.glob("docs/*.md"))]}
+PAGES = {
+    path: path.read_text(encoding="utf-8")
+    for path in [APP_ROOT / "README.md", *sorted(APP_ROOT.glob("docs/*.md"))]
+}
 
 
 def blocks(language):
-    return [block for text in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
+    return [
+        block for text in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    ]
 
 
 def page(name):
@@ -57,7 +62,9 @@ def test_csv(folder):
 def test_commands(folder):
     """Servers and full tables take too long, so only their options are checked."""
     (folder / "study.toml").write_text(re.search(r"```toml\n(.*?)```", page("formats.md"), re.DOTALL)[1])
-    lines = dict.fromkeys(line for block in blocks("sh") for line in block.splitlines() if line.startswith("qndash "))
+    lines = dict.fromkeys(
+        line for block in blocks("sh") for line in block.splitlines() if line.startswith("qndash ")
+    )
     for name, *arguments in (shlex.split(line)[1:] for line in lines):
         if name == "app" or "--full" in arguments:
             get_command(cli).commands[name].make_context(name, arguments)

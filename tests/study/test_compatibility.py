@@ -28,7 +28,7 @@ def assert_is_the_comparison(spec, view):
 def assert_is_the_saved_comparison(study):
     assert_is_the_comparison(study.spec, study.view)
     assert (study.about.title, study.about.notes) == ("Version 1: ψ & <b>", "Two\nlines")
-    assert list(study.table.nfev) == NFEV
+    assert list(study.table.nfev) == [68, 72, 75, 26, 9, 27]
     assert [len(run.trace) - 1 for run in study.results.runs] == list(study.table.nit)
     assert study.provenance[0]["qndash"] == "0.1.0"
     assert b"Convergence" in report(study)
