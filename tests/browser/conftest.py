@@ -9,7 +9,8 @@ from tests.browser.harness import PATIENCE, QUIET, serving, settle
 
 @pytest.fixture(scope="session")
 def browser():
-    path = os.environ.get("QNDASH_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    found = map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])
+    path = os.environ.get("QNDASH_CHROMIUM") or next(filter(None, found), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             "Chromium is not on PATH or in QNDASH_CHROMIUM."

@@ -10,6 +10,7 @@ def test_a_row_opens_in_compare_and_a_study_survives_a_change_of_page(address, v
     open_tab(page, "Runs")
     page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 50})
     expect(page.get_by_role("heading", name="Wood, n = 4")).to_be_visible()
+    settle(page)
     assert row_of(page, "BFGS").locator("td").all_inner_texts()[2:4] == counts
 
     page.get_by_role("link", name="Benchmark").click()

@@ -65,8 +65,13 @@ def test_tracked_determinant_and_inertia_equal_lapacks(method, problem, n, h0):
 
 
 def test_a_run_can_hold_several_negative_eigenvalues():
-    trace = solve("chained-rosenbrock", 10, method="sr1", on_ascent="reverse", record="spectrum").trace
-    assert trace.negative_eigenvalues.max() >= 2
+    """After n independent steps on a quadratic, SR1 holds its inverse Hessian, here an indefinite one."""
+    d = np.array([-0.2, -0.5, 3.0, 4.0])
+    options = {"line_search": "armijo", "on_ascent": "reverse", "max_iter": 4, "record": "spectrum"}
+    run = qndash.minimize(lambda x: d @ x**2 / 2, np.ones(4), jac=lambda x: d * x, method="sr1", **options)
+    assert_allclose(run.hess_inv.todense(), np.diag(1 / d), atol=1e-8)
+    trace = run.trace
+    assert trace.negative_eigenvalues[4] == 2
     assert list(trace.negative_eigenvalues) == list(trace.measured_negative)
     assert parted_at(trace) is None
 
