@@ -89,23 +89,30 @@ def _finding(row: Any) -> str:
     return "unclear"
 
 
+def _difference(ratio: float, baseline: str, cost_name: str) -> str:
+    if ratio >= 2:
+        return f"{ratio:.1f} times the {cost_name} of {baseline}"
+    return f"{abs(ratio - 1):.0%} {'fewer' if ratio < 1 else 'more'} {cost_name} than {baseline}"
+
+
+def _cost_verdict(row: Any, baseline: str, cost_name: str) -> str:
+    functions = f"{row.functions} function{'s' * (row.functions != 1)}"
+    if not row.functions:
+        return f"has no run whose cost can be set against {baseline}'s"
+    if row.finding == "too-few":
+        return f"cannot be ranked against {baseline} on {functions}"
+    needs = f"needs {_difference(row.ratio, baseline, cost_name)}"
+    if row.finding != "unclear":
+        return needs
+    if row.high < 1 or row.low > 1:  # a gap that the reader can see, but that the corrected test leaves open
+        return f"{needs} here, but on {functions} that is no clear difference"
+    return f"shows no clear difference from {baseline} in {cost_name}"
+
+
 def verdict(row: Any, baseline: str, cost_name: str) -> str:
     """One sentence for a row of `summary`. Failures come first, whatever the cost says."""
-    if row.finding == "too-few":
-        cost = f"cannot be ranked against {baseline} on {row.functions} function{'s' * (row.functions != 1)}"
-    elif row.finding == "unclear":
-        cost = f"shows no clear difference from {baseline} in {cost_name}"
-    elif row.finding == "cheaper":
-        cost = f"needs {1 - row.ratio:.0%} fewer {cost_name} than {baseline}"
-    else:
-        more = (
-            f"{row.ratio - 1:.0%} more {cost_name} than"
-            if row.ratio < 2
-            else f"{row.ratio:.1f} times the {cost_name} of"
-        )
-        cost = f"needs {more} {baseline}"
-    balance = row.gained - row.lost
+    cost, balance = _cost_verdict(row, baseline, cost_name), row.gained - row.lost
     if not balance:
         return f"{row.Index} {cost}."
-    problems = f"{abs(balance)} {'more' if balance > 0 else 'fewer'} problem{'s' * (abs(balance) > 1)}"
-    return f"{row.Index} solves {problems}; where both succeed, it {cost}."
+    solves = f"solves {abs(balance)} {'more' if balance > 0 else 'fewer'} problem{'s' * (abs(balance) > 1)}"
+    return f"{row.Index} {solves}; {'where both succeed, ' * (row.functions > 0)}it {cost}."

@@ -138,7 +138,11 @@ def _trace(mark: Mark, scale: Scale | None) -> dict[str, Any]:
 def _axis(panels: Sequence[Panel], side: str, titled: bool) -> dict[str, Any]:
     axis: Axis = getattr(panels[0], side)
     layout: dict[str, Any] = {
-        "title": {"text": _text(axis.title) if titled else "", "standoff": 6, "font": {"size": 13}},
+        "title": {
+            "text": _text(axis.title) if titled else "",
+            "standoff": 6 if side == "x" else 14,
+            "font": {"size": 13},
+        },
         "type": "log" if axis.log else "linear",
         "exponentformat": "power",
         "visible": not axis.hidden,
@@ -246,7 +250,7 @@ def figure(chart: Chart) -> dict[str, Any]:
     layout |= {
         "height": height + 29 * legend_rows,
         # Roomy enough that Plotly seldom has to widen them, which costs it a second drawing.
-        "margin": {"l": 64, "r": 12, "t": 8 + 24 * titled + 29 * legend_rows, "b": 48},
+        "margin": {"l": 72, "r": 12, "t": 8 + 24 * titled + 29 * legend_rows, "b": 48},
         "showlegend": bool(listed),
         "legend": {
             "orientation": "h",

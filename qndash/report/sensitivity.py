@@ -29,6 +29,10 @@ GOOD_VALUE_TAB, HELD_OUT_PART = "Find a good value", "held out"
 HELD_OUT = 20  # functions on which a chosen value is scored
 
 
+def _rounded(cost: float) -> str:
+    return f"{cost:,.0f}" if cost >= 100 else f"{cost:.3g}"
+
+
 class Sensitivity:
     def __init__(self, results: Results, view: View) -> None:
         self.results, self.spec, self.view = results, results.spec, view
@@ -66,11 +70,10 @@ class Sensitivity:
         if not self.good:
             return "No run of the sweep succeeded." if self.complete else ""
         best, alive = self.points.loc[self.good[0]], self.points["cost"][self.points["failed"] < 1]
-        text = (
-            f"Cost runs from {alive.min():.4g} to {alive.max():.4g} {self.unit}, lowest at {self._at(best)}."
-        )
+        span = f"{_rounded(alive.min())} to {_rounded(alive.max())} {self.unit}"
+        text = f"Cost runs from {span}, lowest at {self._at(best)}."
         for row in self.baselines.itertuples():
-            text += f" {row.method_name} " + ("fails." if row.failed == 1 else f"takes {row.cost:.4g}.")
+            text += f" {row.method_name} " + ("fails." if row.failed == 1 else f"takes {_rounded(row.cost)}.")
         if self.sweep.kind == "sobol" and self.indices["total"].max() > 0:
             text += f" {self.indices['total'].idxmax()} matters most."
         return text

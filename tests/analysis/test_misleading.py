@@ -100,6 +100,14 @@ def test_one_function_at_four_sizes_is_one_observation():
     assert "no clear difference" in verdict(second, "a", "evaluations")
 
 
+def test_a_gap_that_the_corrected_test_leaves_open_is_stated_with_its_doubt():
+    """Six losses of six give p = 1/32, which Holm's correction for two rivals doubles."""
+    table = table_of(a=[10] * 6, b=[50, 51, 52, 53, 54, 55], c=[11, 9, 11, 9, 11, 9])
+    assert verdict(scored(table), "a", "evaluations") == (
+        "b needs 5.2 times the evaluations of a here, but on 6 functions that is no clear difference."
+    )
+
+
 def test_a_cheaper_method_that_fails_more_is_no_win():
     table = table_of(a=[100] * 12, b=[*range(40, 50), None, None])
     assert verdict(scored(table), "a", "evaluations").startswith(
