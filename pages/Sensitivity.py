@@ -31,7 +31,7 @@ with page("Sensitivity") as corner:
     with container:
         if tab == "The sweep" and (charts := sweep.charts()):
             places = [*st.columns([3, 2], gap="medium"), container] if len(charts) > 1 else [container]
-            for chart, place in zip(charts, places, strict=True):
+            for chart, place in zip(charts, places, strict=False):
                 with place:
                     if (point := show.chart(chart, selectable=chart is charts[0])) is not None:
                         open_in_compare(sweep.run_at(point))

@@ -77,7 +77,7 @@ def runs_table(table: pd.DataFrame, baseline: str, styles: Mapping[str, Style]) 
         ["Method", "Outcome", "NOI", "NOF", "NOI %", "NOF %", "f", "‖g‖", "H not PD", "Skips", "Restarts"],
         rows,
         f"{GLOSS} {baseline} is 100%; a run gets a percentage only if both reached the same minimum. "
-        "H not PD: iterations on which H was not positive definite.",
+        "H not PD: iterations on which H was not positive definite, rounding apart.",
     )
 
 

@@ -113,11 +113,15 @@ class Sensitivity:
         }
         x, own = charts.range_axis(swept, symbol), (self.method.label or self.method.definition.name, style)
         family = [run for run in self.results.on(self.instance) if "point" in run.row]
-        return [
+        drawn = [
             charts.cost_curve(self.points, lines, x, own, self.unit),
             charts.definite_share(self.points, x, own),
-            charts.curve_family(family, swept, symbol, self.view.cost, instance_name(self.instance)),
         ]
+        if family:  # problems are run in a scrambled order, so this one's turn may be still to come
+            drawn.append(
+                charts.curve_family(family, swept, symbol, self.view.cost, instance_name(self.instance))
+            )
+        return drawn
 
     def table(self) -> Table:
         if self.sweep.kind == "sobol" and self.complete:

@@ -60,7 +60,8 @@ def cost_curve(
         *_targets(points, values, points["cost"].where(alive, ceiling), 14),
     ]
     note = "The band spans the starts. " if (points["high"] > points["low"]).any() else ""
-    return Chart(f"Cost against {x.title}", [Panel(x, Axis(unit, log=True), marks)], note)
+    y = Axis(unit, log=True, hidden=not (alive.any() or baselines))  # failures alone have no cost to read
+    return Chart(f"Cost against {x.title}", [Panel(x, y, marks)], note)
 
 
 def definite_share(points: pd.DataFrame, x: Axis, own: tuple[str, Style]) -> Chart:

@@ -74,9 +74,6 @@ class Store:
             self._db.execute("BEGIN IMMEDIATE")
             yield self._db
 
-    def close(self) -> None:
-        self._db.close()
-
     def fetch(self, keys: Sequence[str]) -> dict[str, Run]:
         found = {}
         for first in range(0, len(keys), BATCH):
