@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from qndash.registry import unknown_name
 from qndash.report.document import report
 from qndash.report.exhibits import caption, compute_study, default_view, exhibits
 from qndash.report.spreadsheets import results_csv
@@ -30,6 +31,17 @@ WRITERS: dict[str, Callable[[Study], bytes]] = {
 }
 
 
+def _view(given: Mapping[str, Any], names: Mapping[str, str]) -> View:
+    """Its baseline may be any method's key or name, in any letter case."""
+    view = View.parse(given)
+    keys = {spelling.lower(): key for key, name in names.items() for spelling in (name, key)}
+    if view.baseline is None or view.baseline in names:
+        return view
+    if view.baseline.lower() not in keys:
+        raise unknown_name("baseline", view.baseline, keys)
+    return view.replace(baseline=keys[view.baseline.lower()])
+
+
 def run_study(
     spec: Mapping[str, Any] | str | Path,
     view: Mapping[str, Any] | None = None,
@@ -41,7 +53,7 @@ def run_study(
     store = Store()
     return compute_study(
         parsed,
-        default_view(parsed) if view is None else View.parse(view),
+        default_view(parsed) if view is None else _view(view, parsed.method_names()),
         lambda part, traced: Job(part, store, traced, workers=workers, scheduler=scheduler).run(),
     )
 
@@ -54,9 +66,8 @@ def table_study(
         grid = read_grid(read_bytes(table))
         table = Reading(grid, detect_layout(grid.rows)).table(Path(table).name)
     imported = ImportedTable.parse(table)
-    return Study(
-        {}, View.parse({**(view or {}), "page": "Workshop"}), About(title=imported.name), imported=imported
-    )
+    shown = _view({**(view or {}), "page": "Workshop"}, {method: method for method in imported.methods()})
+    return Study({}, shown, About(title=imported.name), imported=imported)
 
 
 def formula_method(rule: Mapping[str, Any]) -> Method:

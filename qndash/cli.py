@@ -1,10 +1,12 @@
 """The command line. Exit codes: 0 done, 1 runs failed, 2 wrong input, 130 interrupted."""
 
 import os
+import re
 import runpy
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -14,19 +16,20 @@ from rich.progress import MofNCompleteColumn, Progress
 from typer import Argument, Option
 
 from qndash.api import print_study, table_study, write_study, writer_for
+from qndash.problems import PROBLEMS
 from qndash.registry import unknown_name
-from qndash.report import document
 from qndash.report.benchmark import Benchmark
 from qndash.report.compare import Comparison, instance_name
 from qndash.report.exhibits import compute_study, default_view, exhibits
 from qndash.report.sensitivity import Sensitivity
 from qndash.report.terminal import print_exhibits, print_table, print_text
 from qndash.resources import APP_ROOT
+from qndash.solver.searches import SEARCHES
 from qndash.study import study_file
-from qndash.study.entries import parse_entry
-from qndash.study.files import check_writable, read_bytes, write_atomically
+from qndash.study.entries import method_ids, parse_entry
+from qndash.study.files import check_writable, read_bytes
 from qndash.study.imports.grid import read_grid
-from qndash.study.imports.layout import detect_layout
+from qndash.study.imports.layout import READINGS, detect_layout
 from qndash.study.imports.reading import Reading
 from qndash.study.imports.table import ImportedTable
 from qndash.study.job import NOT_KEPT, Job
@@ -37,6 +40,7 @@ from qndash.study.results import Results
 from qndash.study.spec import StudySpec
 from qndash.study.store import Store
 from qndash.study.study import Study
+from qndash.study.suites import suites
 from qndash.study.toml_files import parse_spec
 from qndash.study.typed import parse_numbers
 from qndash.study.view import View
@@ -91,9 +95,25 @@ def computed(
             )
             raise typer.Exit(130) from None
     typer.echo(
-        f"{job.total:,} runs, {job.computed:,} of them computed now, in {job.elapsed:.1f} s.", err=True
+        f"{job.total:,} run{'s' * (job.total > 1)}, {job.computed:,} of them computed now, in {job.elapsed:.1f} s.",
+        err=True,
     )
     return results
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"qndash {version('qndash')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def options(
+    _: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @cli.command()
@@ -119,6 +139,19 @@ def app(
         os.environ["QNDASH_READ_ONLY"] = "1"
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *options]
     runpy.run_module("streamlit", run_name="__main__")
+
+
+@cli.command("list")
+def list_ids() -> None:
+    """The ids of the methods, line searches, problems and suites."""
+    ids = {
+        "Methods": method_ids(),
+        "Line searches": SEARCHES.ids(),
+        "Problems": PROBLEMS.ids(),
+        "Suites": suites(),
+    }
+    for kind, names in ids.items():
+        print_text(f"{kind}: {', '.join(names)}.")
 
 
 @cli.command()
@@ -153,6 +186,8 @@ def solve(
             "restart": int(restart) if restart.isdecimal() else restart,
             **{"on_ascent": on_ascent, "storage": storage, "gtol": gtol, "max_iter": max_iter},
         }
+        if not formula and re.search(r"[+*^]", problem.partition("=")[0]):
+            raise ValueError("That is no problem's id. For a formula, add --formula.")
         entry = ({"formula": problem} if formula else parse_entry(problem)) | {"x0": x0 and parse_numbers(x0)}
         given = {"methods": method or ["bfgs"], "problems": [entry], "dimensions": [] if n is None else [n]}
         spec = StudySpec.parse(given | {"settings": settings})
@@ -162,6 +197,14 @@ def solve(
     for remark in comparison.remarks():
         print_text(remark)
     raise typer.Exit(0 if comparison.table["success"].any() else 1)
+
+
+def _check_out(out: Path | None, source: Path | str) -> None:
+    if out:
+        writer_for(out)
+        check_writable(out)
+        if out.exists() and os.path.exists(source) and out.samefile(source):  # noqa: PTH110 (a link is no path)
+            raise ValueError(f"Cannot write {out}: it is the file being read.")
 
 
 def _computed_study(spec: StudySpec, view: View, workers: int | None, scheduler: str | None = None) -> Study:
@@ -200,9 +243,7 @@ def run(
     """Run a study. Finished runs are kept, so an interrupted study resumes. Exits with 1 if a run raised."""
     with explained():
         found = _find(study)
-        if out:
-            writer_for(out)
-            check_writable(out)
+        _check_out(out, study)
         done = _computed_study(found.spec, found.view, workers, scheduler)
         if out:
             write_study(done, out)
@@ -230,6 +271,9 @@ def analyze(
     success: Annotated[
         list[str] | None, Option(help="A status that means success. All others then mean failure.")
     ] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="HEADING=ROLE", help=f"Read a column as: {', '.join(READINGS)}.")
+    ] = None,
     decimal: Annotated[
         str | None, Option(help="The decimal mark, . or , where the table leaves it open.")
     ] = None,
@@ -241,16 +285,18 @@ def analyze(
     with explained():
         if decimal not in (None, ".", ","):
             raise ValueError("The decimal mark is . or ,")
+        _check_out(out, results)
         grid = read_grid(read_bytes(results), encoding, sheet)
-        reading = Reading(grid, detect_layout(grid.rows), success or None, decimal)
+        layout = detect_layout(grid.rows)
+        for heading, _, role in (given.rpartition("=") for given in column or ()):
+            layout = layout.corrected(heading, role)
+        reading = Reading(grid, layout, success or None, decimal)
+        for word in success or ():
+            if word.lower() not in reading.statuses():
+                raise unknown_name("status", word, reading.statuses())
         typer.echo(f"{grid.saved_as}. {reading.in_words()}", err=True)
         table = reading.table(results.name)
-        names = {name.casefold(): name for name in table.methods()}
-        if baseline and baseline.casefold() not in names:
-            raise unknown_name("baseline", baseline, names)
-        study = table_study(
-            table, {"baseline": names.get((baseline or "").casefold()), "cost": cost, "failures": failures}
-        )
+        study = table_study(table, {"baseline": baseline, "cost": cost, "failures": failures})
         print_exhibits(exhibits(study))
         if out:
             write_study(study, out)
@@ -279,7 +325,9 @@ def report(
     """Write one self-contained HTML file. Stored results are used as they are; anything else is run."""
     with explained():
         found = _find(study)
-        check_writable(out)
+        if out.suffix.lower() != ".html":
+            raise ValueError(f"Cannot write {out}: a report's name must end in .html.")
+        _check_out(out, study)
         done = found if isinstance(found, Study) else _computed_study(found.spec, found.view, workers)
-        write_atomically(out, document.report(done))
+        write_study(done, out)
     print_text(f"Wrote {out}.")

@@ -1,3 +1,5 @@
+from importlib.metadata import version
+
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -10,6 +12,7 @@ methods = ["bfgs", "msr1", { id = "psi-sr1", params = { psi = 0.5 } }]
 problems = ["wood", "rosenbrock"]
 dimensions = [4, 8]
 """
+CODED = "problem,method,nit,code\nwood,a,10,0\nwood,b,3,2"
 
 
 @pytest.fixture(autouse=True)
@@ -120,3 +123,38 @@ def test_analyze_reads_what_run_wrote():
 
 def test_solve_takes_a_formula():
     assert "Converged" in qndash("solve", "--formula", "x^2 + 10y^2", "--x0", "1; 1").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("analyze mine.csv --out mine.csv", "the file being read"),
+        ("report study.toml --out study.toml", "must end in .html"),
+        ("analyze mine.csv --success 0", "Unknown status '0'"),
+        ("analyze mine.csv --column code=status --success zero", "Choose from: 0, 2"),
+        ("analyze mine.csv --column cod=status", "Did you mean 'code'"),
+        ("solve x1^2+x2^2", "add --formula"),
+    ],
+)
+def test_a_slip_is_refused_and_nothing_is_lost(arguments, message, folder):
+    (folder / "mine.csv").write_text(CODED)
+    done = qndash(*arguments.split())
+    assert (done.exit_code, message in done.output) == (2, True)
+    assert ((folder / "mine.csv").read_text(), (folder / "study.toml").read_text()) == (CODED, STUDY)
+
+
+def test_analyze_can_be_told_what_a_column_is(folder):
+    (folder / "mine.csv").write_text(CODED)
+    qndash("analyze", "mine.csv", "--column", "code=status", "--success", "0", "--out", "read.csv")
+    assert list(pd.read_csv("read.csv").success) == [True, False]
+
+
+def test_run_mentions_doubtful_successes(folder):
+    saddle = '{ formula = "x1^2 + (x2^2 - 1)^2", x0 = [1, 0], label = "Pass" }'
+    (folder / "study.toml").write_text(f'methods = ["bfgs", "dfp"]\nproblems = ["beale", {saddle}]')
+    assert "such as of a saddle: 2, on Pass." in " ".join(qndash("run", "study.toml").stdout.split())
+
+
+def test_list_and_version():
+    assert all(name in qndash("list").stdout for name in ("psi-sr1", "davidon", "watson", "mgh"))
+    assert qndash("--version").stdout == f"qndash {version('qndash')}\n"

@@ -115,7 +115,17 @@ class Benchmark:
             rows,
             f"Ratio: the geometric mean of {self.cost_name} over the baseline's, where both reached the same minimum "
             f"(†: left out, at another). A cost below {COST_FLOORS[self.view.cost]:g} counts as that. The bootstrap "
-            "interval and Wilcoxon's p, with Holm's correction, take each function as one observation.",
+            "interval and Wilcoxon's p, with Holm's correction, take each function as one observation."
+            + self._doubts(),
+        )
+
+    def _doubts(self) -> str:
+        doubted = self.table[self.table["success"] & self.table["warning"].fillna("").astype(bool)]
+        if doubted.empty:
+            return ""
+        return (
+            f" Successes that carry a warning, such as of a saddle: {len(doubted):,}, "
+            f"on {listed(list(doubted['problem'].unique()[:5]))}{' among others' * (doubted['problem'].nunique() > 5)}."
         )
 
     def intervals(self) -> Chart:

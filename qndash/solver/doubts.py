@@ -26,33 +26,50 @@ KINK = "The gradient jumps right beside this point: f is possibly non-smooth her
 # Lanczos finds all curvature up to this n. Beyond it, only the extremes: a saddle can then go unseen.
 PROBES = 8
 PROBE_LENGTH = 1e-6  # as a share of each variable's size
-# Curvature below this share of the largest is within the error of the differences.
-NEGATIVE_CURVATURE = 1e-4
+CONFIRMING_LENGTH = 1e-4  # longer, so that rounding in the gradient counts for less
+EXHAUSTED = 1e-4  # what is left of a Lanczos product, as a share of it, when no new curvature remains
+# Curvature below this share of the largest is within the rounding of the confirming difference.
+NEGATIVE_CURVATURE = 1e-9
 COLLAPSE = 1e-8
 SETTLED = 1e-3  # a last step this short beside x is convergence, not flight
 
 
-def _curves_downwards(objective: Objective, here: Point, start: Array) -> bool:
-    """Lanczos on the Hessian, scaled by the variables' sizes, with its products by differences."""
-    sizes = np.maximum(np.abs(here.x), 1e-2 * min(1.0, dnrm2(here.x - start)))
+def _least_curved(objective: Objective, here: Point, sizes: Array) -> tuple[Array, Array] | None:
+    """Lanczos on the Hessian, scaled by `sizes`: its curvatures, and the direction of the least."""
     vector = np.random.default_rng(0).random(here.x.size) - 0.5
-    previous, coupling = np.zeros(here.x.size), 0.0
-    diagonal, off_diagonal = [], []
+    basis: list[Array] = []
+    diagonal: list[float] = []
+    couplings: list[float] = []
     for _ in range(min(here.x.size, PROBES)):
-        vector /= dnrm2(vector)
-        product = (objective.gradient(here.x + PROBE_LENGTH * sizes * vector) - here.g) * (
-            sizes / PROBE_LENGTH
-        )
-        if not math.isfinite(length := dnrm2(product)):
-            return False
-        diagonal.append(float(product @ vector))
-        previous, vector = vector, product - diagonal[-1] * vector - coupling * previous
-        off_diagonal.append(coupling := dnrm2(vector))
-        if coupling <= NEGATIVE_CURVATURE * length:
+        basis.append(vector / dnrm2(vector))
+        change = objective.gradient(here.x + PROBE_LENGTH * sizes * basis[-1]) - here.g
+        vector = change * (sizes / PROBE_LENGTH)
+        if not math.isfinite(length := dnrm2(vector)):
+            return None
+        diagonal.append(float(vector @ basis[-1]))
+        for known in basis:
+            vector -= (vector @ known) * known
+        couplings.append(dnrm2(vector))
+        if couplings[-1] <= EXHAUSTED * length:
             break
-    ritz = np.linalg.eigvalsh(np.diag(diagonal) + np.diag(off_diagonal[:-1], -1))
+    curvatures, directions = np.linalg.eigh(np.diag(diagonal) + np.diag(couplings[:-1], -1))
+    return curvatures, directions[:, 0] @ np.array(basis)
+
+
+def _curves_downwards(objective: Objective, here: Point, start: Array) -> bool:
+    """Lanczos errs by a share of the largest curvature, so what it finds is measured again, on its own."""
+    sizes = np.maximum(np.abs(here.x), min(1.0, dnrm2(here.x - start)))
+    if not (found := _least_curved(objective, here, sizes)):
+        return False
+    curvatures, direction = found
     # Near a flat minimum the curvature can be slightly negative, by about as much as the gradient is off zero.
-    return ritz[0] < -NEGATIVE_CURVATURE * abs(ritz[-1]) - 10 * dnrm2(here.g * sizes)
+    doubtful = 10 * dnrm2(here.g * sizes) + NEGATIVE_CURVATURE * abs(curvatures[-1])
+    doubtful += 10 * dnrm2(objective.gradient_rounding(here) * sizes) / CONFIRMING_LENGTH
+    if curvatures[0] >= -doubtful:
+        return False
+    step = CONFIRMING_LENGTH * sizes * direction
+    change = objective.gradient(here.x + step) - objective.gradient(here.x - step)
+    return change @ step / (2 * CONFIRMING_LENGTH**2) < -doubtful
 
 
 def _gradient_jumps(objective: Objective, here: Point, previous: Point) -> bool:

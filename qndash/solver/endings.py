@@ -18,7 +18,8 @@ ENDINGS = {
         2,
         "stalled",
         "Stalled: f cannot resolve further progress. The function is possibly non-smooth here, the gradient "
-        "may be wrong (try qndash.check_gradient), or gtol is below what rounding allows.",
+        "may be wrong (try qndash.check_gradient), or gtol is below what rounding allows. "
+        "Where the gradient is by differences, supply jac.",
     ),
     "invalid-start": Ending(
         3, "invalid start", "x0, f(x0) or the gradient at x0 is not finite. Move x0 to where all are defined."

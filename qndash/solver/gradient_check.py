@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qndash.solver.arrays import EPS, Array, as_vector
-from qndash.solver.objective import DIFFERENCE_STEP, Objective, central_differences
+from qndash.solver.arrays import Array, as_vector
+from qndash.solver.objective import DIFFERENCE_STEP, Objective, central_differences, difference_rounding
 
 AGREEMENT = 1e-6  # relative; central differences of a smooth function are good to about 1e-10
 MOST_ENTRIES = 200  # of a longer gradient, the ends and a seeded sample are checked
@@ -40,7 +40,7 @@ def check_gradient(fun: Callable[..., Any], jac: Callable[..., Any] | bool, x: A
         fine, coarse = (central_differences(value, x[checked], k * DIFFERENCE_STEP) for k in (1, 2))
     if not point.finite or not np.isfinite(fine + coarse).all():
         raise ValueError("f and its gradient must be finite at and around x. Check at another point.")
-    rounding = 8 * EPS * abs(point.f) / (DIFFERENCE_STEP * np.maximum(1.0, np.abs(x[checked])))
+    rounding = 32 * difference_rounding(point.f, x[checked])
     allowed = AGREEMENT * (np.abs(fine) + 1e-3 * np.abs(fine).max()) + 4 * np.abs(fine - coarse) + rounding
     wrong = checked[np.abs(point.g[checked] - fine) > allowed].tolist()
     differences = np.full(x.size, np.nan)

@@ -23,7 +23,7 @@ from qndash.solver.settings import Settings
 from qndash.solver.storage import Storage
 from qndash.solver.storage.dense import Dense
 from qndash.solver.storage.subspace import Subspace
-from qndash.solver.trace import Trace
+from qndash.solver.trace import Trace, extras
 from qndash.solver.updates import METHODS
 from qndash.solver.updates.method import Method
 
@@ -54,7 +54,7 @@ def minimize(
     *,
     method: str | Method = "bfgs",
     params: Mapping[str, Any] | None = None,
-    record: Collection[str] = (),
+    record: str | Collection[str] | None = (),
     callback: Callable[..., Any] | None = None,
     cancel: Callable[[], bool] | None = None,
     verify: bool = True,
@@ -68,7 +68,7 @@ def minimize(
     record: any of "spectrum", "path" and "matrices", beyond the trace that is always kept.
     callback: called after each iteration, in either of SciPy's forms. It may raise StopIteration.
     cancel: polled before each evaluation; True ends the run.
-    verify: look for a saddle, a kink or a runaway around a converged point, with up to twelve more gradients.
+    verify: look for a saddle, a kink or a runaway around a converged point, with up to 14 more gradients.
     clock: what the trace's seconds are read from.
     settings: the fields of `Settings`. `h0` may also be a positive definite matrix.
 
@@ -76,6 +76,11 @@ def minimize(
     """
     if not callable(fun) or not (callable(jac) or jac is None or isinstance(jac, bool)):
         raise ValueError("fun must be a function, and jac a function, True or None.")
+    for name, function in (("callback", callback), ("cancel", cancel)):
+        if not (function is None or callable(function)):
+            raise ValueError(f"{name} must be a function or None.")
+    if not callable(clock):
+        raise ValueError("clock must be a function.")
     x = as_vector(x0, "x0")
     method = method if isinstance(method, Method) else METHODS[method]
     chosen, h0 = _read_settings(settings, x.size)
@@ -83,12 +88,14 @@ def minimize(
     stored = Dense(x.size) if storage == "dense" else Subspace(x.size, chosen.max_iter)
     H = InverseHessian(stored, x.size, method, method.resolve(params), h0)
     objective = Objective(fun, jac, x.size, interrupter(cancel, chosen.time_limit))
-    trace = Trace(objective, H, [record] if isinstance(record, str) else record, clock)
+    trace = Trace(objective, H, extras(record), clock)
 
     with np.errstate(all="ignore"):
         previous, here, reason = _drive(objective, x, H, chosen, trace, _scipy_callback(callback))
         trace.measure_spectrum()
         warnings, used = [], objective.njev
+        if reason == "converged" and np.max(objective.gradient_rounding(here)) > chosen.gtol:
+            reason = "stalled"  # differences of so large an f are zero by rounding alone
         if reason == "converged":
             objective.interrupt = None
             warnings = (
@@ -181,8 +188,6 @@ def interrupter(
 def _scipy_callback(callback: Callable[..., Any] | None) -> Callable[[Point], Any] | None:
     if callback is None:
         return None
-    if not callable(callback):
-        raise ValueError("callback must be a function.")
     try:
         wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
     except ValueError:  # some built-ins have no signature

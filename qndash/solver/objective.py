@@ -26,13 +26,23 @@ class Point(NamedTuple):
 
 
 def central_differences(value: Callable[[Array], float], x: Array, step: float = DIFFERENCE_STEP) -> Array:
-    gradient = np.empty(x.size)
-    for i, width in enumerate(step * np.maximum(1.0, np.abs(x))):
+    def slope(i: int, width: float) -> float:
         above, below = x.copy(), x.copy()
         above[i] += width
         below[i] -= width
-        gradient[i] = (value(above) - value(below)) / (above[i] - below[i])
+        return (value(above) - value(below)) / (above[i] - below[i])
+
+    gradient = np.empty(x.size)
+    for i, size in enumerate(np.abs(x)):
+        gradient[i] = slope(i, step * max(1.0, size))
+        if not math.isfinite(gradient[i]) and 0 < size < 1:  # the step may have crossed a pole at zero
+            gradient[i] = slope(i, step * size)
     return gradient
+
+
+def difference_rounding(f: float, x: Array) -> Array:
+    """What one unit in the last place of f does to each central difference."""
+    return math.ulp(f) / (2 * DIFFERENCE_STEP * np.maximum(1.0, np.abs(x)))
 
 
 def _as_value(returned: Any) -> float:
@@ -105,6 +115,10 @@ class Objective:
         if self._paired[0] is not x:
             self.value(x)
         return _as_gradient(self._paired[1], self.n)
+
+    def gradient_rounding(self, at: Point) -> Array | float:
+        """A supplied gradient is taken as exact."""
+        return 0.0 if self.jac else difference_rounding(at.f, at.x)
 
     def point(self, x: Array, f: float | None = None) -> Point:
         """f, unless it is already known, and the gradient, unless f is not finite."""

@@ -7,17 +7,19 @@ from typing import Any
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from qndash.solver.minimize import SETTING_NAMES, minimize
+from qndash.solver.trace import extras
 from qndash.solver.updates import METHODS
+from qndash.solver.updates.method import Method
 
 RENAMED = {"maxiter": "max_iter", "hess_inv0": "h0"}  # SciPy's BFGS options, by their names here
 
 
-def scipy_method(method: str = "bfgs", **defaults: Any) -> Callable[..., OptimizeResult]:
+def scipy_method(method: str | Method = "bfgs", **defaults: Any) -> Callable[..., OptimizeResult]:
     """`defaults` and SciPy's `options` both take the method's parameters and the settings of `minimize`.
 
     `tol` sets gtol. SciPy's own maxiter, c1, c2, hess_inv0, return_all and disp work too.
     """
-    definition = METHODS[method]
+    definition = method if isinstance(method, Method) else METHODS[method]
     own = [parameter.name for parameter in definition.parameters]
 
     def solve(
@@ -43,8 +45,8 @@ def scipy_method(method: str = "bfgs", **defaults: Any) -> Callable[..., Optimiz
         wolfe = {name: given.pop(name) for name in ("c1", "c2") if name in given}
         given["search_params"] = {**given.get("search_params", {}), **wolfe}
         disp, return_all = given.pop("disp", False), given.pop("return_all", False)
-        record = [*given.pop("record", ()), *(["path"] if return_all else [])]
-        if unknown := [name for name in given if name not in SETTING_NAMES]:
+        record = [*extras(given.pop("record", None)), *(["path"] if return_all else [])]
+        if unknown := [name for name in given if name not in (*SETTING_NAMES, "verify", "cancel")]:
             warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, stacklevel=3)
 
         result = minimize(

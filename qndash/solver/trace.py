@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,16 @@ EXTRAS = ("spectrum", "path", "matrices")
 SPECTRUM_ALWAYS, SPECTRUM_DOUBLING, SPECTRUM_NEVER = 50, 1000, 2000
 
 
+def extras(record: Any) -> list[str]:
+    """The names that `record` asks for: none, one or several."""
+    several = isinstance(record, Collection) and not isinstance(record, str)
+    names = [] if record is None else list(record) if several else [record]
+    for name in names:
+        if name not in EXTRAS:
+            raise unknown_name("thing to record", name, EXTRAS)
+    return names
+
+
 class Trace:
     def __init__(
         self,
@@ -33,9 +44,6 @@ class Trace:
         record: Collection[str],
         clock: Callable[[], float],
     ) -> None:
-        for name in record:
-            if name not in EXTRAS:
-                raise unknown_name("thing to record", name, EXTRAS)
         self.objective, self.inverse, self.record = objective, inverse, record
         self.rows: list[tuple[float, ...]] = []
         self.scalars: list[Mapping[str, float]] = []

@@ -49,7 +49,8 @@ class Model(BaseModel):
                 raise ValueError(str(error["ctx"]["error"])) from None
             place = " ".join(str(part + 1 if isinstance(part, int) else part) for part in error["loc"])
             found = "" if error["type"] == "missing" else f" (found {str(error['input'])[:60]!r})"
-            raise ValueError(f"{place or 'The input'}: {error['msg']}{found}.") from None
+            problem = error["msg"].replace("a valid tuple", "a list in square brackets")
+            raise ValueError(f"{place or 'The input'}: {problem}{found}.") from None
 
     def replace(self, **changes: Any) -> Self:
         return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from qndash.problems.formula.evaluate import compile_scalar
 from qndash.problems.formula.parser import parse
@@ -76,6 +76,8 @@ def parameter_names(formulas: Mapping[str, str]) -> list[str]:
 
 class RuleSpec(Model):
     """A classic update with s or y scaled by `factor`; or, with `family` "direct", τ and C themselves."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)  # uu = 0 is a formula too
 
     name: Annotated[str, Field(min_length=1, max_length=60)]
     family: Literal["sr1", "dfp", "bfgs", "direct"]

@@ -7,7 +7,7 @@ import streamlit as st
 
 from qndash.resources import DATA
 from qndash.study.imports.grid import Grid, read_grid
-from qndash.study.imports.layout import BOTH_COUNTS, HEADINGS, Column, Layout, detect_layout
+from qndash.study.imports.layout import READINGS, Column, Layout, detect_layout
 from qndash.study.imports.reading import Reading
 from qndash.study.imports.table import ImportedTable
 from qndash.ui import show
@@ -89,9 +89,7 @@ def _pick_layout(form: Form, tag: str, grid: Grid) -> Layout:
         .assign(first=sample),
         column_config={
             "heading": "Heading",
-            "role": st.column_config.SelectboxColumn(
-                "Read as", options=["ignore", *HEADINGS, BOTH_COUNTS], required=True
-            ),
+            "role": st.column_config.SelectboxColumn("Read as", options=READINGS, required=True),
             "method": st.column_config.TextColumn("Of method (wide form)", max_chars=100),
             "first": "First value",
         },

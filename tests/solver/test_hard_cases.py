@@ -161,6 +161,42 @@ def test_a_saddle_is_doubted(run, n):
     assert "saddle" in result.message
 
 
+@pytest.mark.parametrize("shift", [0.5, 3, 10, 1000])
+@pytest.mark.parametrize("steepness", [1, 100])
+def test_a_saddle_is_doubted_wherever_it_lies(shift, steepness):
+    problem = qndash.formula_problem(f"{steepness}(x1 - {shift})^2 + (x2^2 - 1)^2", x0=[shift - 2, 0])
+    assert qndash.minimize(problem.fun, problem.x0, problem.grad).warnings == [doubts.SADDLE]
+
+
+@pytest.mark.parametrize("offset", [1e8, 1e10, 1e12])
+def test_differences_that_vanish_by_rounding_are_no_success(offset):
+    assert qndash.minimize(lambda x: offset + rosen(x), START).reason == "stalled"
+
+
+def test_differences_keep_inside_the_domain():
+    result = qndash.minimize(lambda x: 1e6 * x[0] - log(x[0]) + x[1] ** 2, [2e-6, 1])
+    assert_allclose(result.x, [1e-6, 0], rtol=1e-2, atol=1e-4)
+
+
+def test_an_exact_landing_on_a_flat_minimum_is_no_saddle():
+    assert doubts.SADDLE not in solve("sum-quartic", 2).warnings
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"record": True}, {"cancel": True}, {"clock": None}, {"callback": 1}], ids=str
+)
+def test_a_wrong_hook_is_named(wrong):
+    with pytest.raises(ValueError, match=next(iter(wrong))):
+        qndash.minimize(rosen, START, **wrong)
+
+
+def test_scipy_method_takes_a_definition_and_our_own_arguments():
+    options = {"record": "path", "verify": False}
+    method = qndash.scipy_method(METHODS["bfgs"])
+    result = scipy.optimize.minimize(rosen, START, jac=rosen_der, method=method, options=options)
+    assert (len(result.path), result.nverify) == (result.nit + 1, 0)
+
+
 @pytest.mark.parametrize(
     "name", ["rosenbrock", "powell", "wood", "cantrell", "sum-quartic", "brown-badly-scaled", "cliff"]
 )

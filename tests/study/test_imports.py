@@ -100,6 +100,12 @@ def test_a_table_reads_the_same_however_it_was_saved(text, saving):
         "Function N Old New\nBézier 4 39/250 37/192\nBézier 1000 F 1106/3548\nSum 4 7/18 7/16",
         ",,,,Old,,New\nNo.,Check Function,N,ISN,FSN,ISN,FSN\n1,Bézier,4,39,250,37,192\n"
         ",,1000,F,F,1106,3548\n2,Sum,4,7,18,7,16",
+        "Function,n,NOI,,NOF,\n,,Old,New,Old,New\nBézier,4,39,37,250,192\n,1000,F,1106,F,3548\nSum,4,7,7,18,16"
+        "\nRatio,,1,0.9,1,0.8",
+        ",,nit,nit,nfev,nfev\nmethod,,Old,New,Old,New\nproblem,n,,,,\nBézier,4,39,37,250,192\n"
+        "Bézier,1000,F,1106,F,3548\nSum,4,7,7,18,16",
+        "Function,n,Old iter,Old feval,New iter,New feval\nBézier,4,39,250,37,192\n"
+        ",1000,F,F,1106,3548\nSum,4,7,18,7,16",
     ],
 )
 def test_other_wide_forms(text):
@@ -116,6 +122,40 @@ def test_an_unknown_subheading_does_not_mix_two_methods():
 )
 def test_a_missing_figure_is_not_a_failure(text):
     assert read(text).runs[0].success
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad"),
+    [
+        *(("status", "converged", word) for word in ("solver_error", "SolverFailed", "ConvergenceFailure")),
+        ("is_success", "True", "False"),
+        ("f", "0", "NaN"),
+        ("f", "n/a", "inf"),
+    ],
+)
+def test_a_failure_is_not_read_as_a_success(heading, good, bad):
+    table = read(f"problem,method,nit,{heading}\nwood,a,10,{good}\nwood,b,3,{bad}")
+    assert [run.success for run in table.runs] == [True, False]
+
+
+def test_an_unread_status_is_pointed_out():
+    assert "“fine” looks like a status" in read("problem,method,nit,fine\np,a,1,yes\np,b,1,no").remarks[0]
+
+
+@pytest.mark.parametrize("summary", ["Sum,3,7\nAverage,1.5,3.5", "Total iterations,3,7", "Mean,1.5,3.5"])
+def test_a_summary_row_is_no_problem_even_without_sizes(summary):
+    table = read(f"problem,Old NOI,New NOI\nSum,1,3\nWood,2,4\n{summary}")
+    assert [(run.problem, run.nit) for run in table.runs] == [
+        ("Sum", 1),
+        ("Sum", 3),
+        ("Wood", 2),
+        ("Wood", 4),
+    ]
+
+
+def test_means_and_values_of_f_are_not_taken_for_counts():
+    run = read("problem,method,nit,feval\nwood,a,12.125,1.2e-8").runs[0]
+    assert (run.nit, run.nfev, run.f) == (12.125, None, 1.2e-8)
 
 
 def test_a_guessed_or_broken_encoding_is_not_silent():
@@ -160,6 +200,7 @@ def test_what_is_ambiguous_is_refused_until_it_is_settled():
         ("problem,n,method,nit", "a row of results"),
         ("a,b\n1,2", "No column was recognised"),
         (LONG.replace("39", "3g"), "Row 2, column 'nit': '3g' is not a number"),
+        (LONG.replace("3548", "3,548"), "Row 5.*needs quotes"),
         (LONG.replace("39", "-1"), "negative"),
         (LONG + "sum,4,NEW,true,1,1,0", "Rows 7 and 8 are both"),
         (b"PK\x03\x04junk", "not a readable XLSX"),
@@ -215,3 +256,9 @@ def test_a_table_travels_in_a_link_a_file_a_report_and_a_script(tmp_path):
     assert study_file.from_bytes(study_file.to_bytes(study)).imported.runs == study.imported.runs
     assert b"Verdicts against New" in report(study)
     assert "qndash.table_study(spec, view)" in python_script(study)
+
+
+def test_a_baseline_is_found_in_any_case_or_refused():
+    assert qndash.table_study(read(WIDE), {"baseline": "new"}).view.baseline == "New"
+    with pytest.raises(ValueError, match="Did you mean 'new'"):
+        qndash.table_study(read(WIDE), {"baseline": "news"})

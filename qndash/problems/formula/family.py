@@ -21,7 +21,7 @@ DEFAULT_N = 10  # for a formula of any size
 
 @lru_cache(maxsize=64)
 def formula_family(text: str) -> Family:
-    tree, least = function_tree(text)
+    tree, least, _ = function_tree(text)
     any_n = any(isinstance(node, Name) and node.name == "n" for node in walk(tree))
     if not any_n and any(isinstance(node, Reduction) for node in walk(tree)):
         least = _greatest_index(tree, text)
@@ -70,6 +70,10 @@ def formula_problem(text: str, x0: Any = None, n: int | None = None) -> Problem:
     family = formula_family(text)
     start = (1.0,) if x0 is None else tuple(as_vector(x0, "x0"))
     size = family.fit(None) if n is None and x0 is None else len(start) if n is None else n
+    if size != 1 and function_tree(text).scalar:
+        raise ValueError(
+            f"The formula has one variable, not {size}. For a vector, use an index or sum(x.^2)."
+        )
     problem = replace(family, sizes=(1, None), start=start).problem(size)
     if problem.n % len(start):
         raise ValueError(f"x0 has {len(start)} numbers, which do not repeat to fill n = {problem.n}.")

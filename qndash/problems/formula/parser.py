@@ -21,12 +21,13 @@ from qndash.problems.formula.tree import (
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 REDUCTIONS = {"sum": "sum", "prod": "prod", "product": "prod"}
-KEYWORDS = {"for", "in", "range", "frac", "pow", *REDUCTIONS, *FUNCTIONS, *PAIR_FUNCTIONS}
+KEYWORDS = {"for", "in", "range", "frac", *REDUCTIONS, *FUNCTIONS, *PAIR_FUNCTIONS}
+NORM = "Write a norm as sqrt(sum(x.^2)), and its square as sum(x.^2)."
 EVERY_ENTRY = "·"  # the index of a sum that names none, as in sum(x.^2); no one can type it
 
 
-def parse(text: str, names: Collection[str], start: int = 0, vector: bool = False) -> Node:
-    """`names` may be run together without a sign. With `vector`, x takes an index and sums are allowed."""
+def parse(text: str, names: Collection[str], start: int = 0, vector: str = "") -> Node:
+    """`names` may be run together without a sign. The name `vector` takes an index, and allows sums."""
     limits.FORMULA_LENGTH.check(len(text))
     parser = _Parser(text, tokens(text, start, {*names, *KEYWORDS}), vector)
     if parser.next.kind == "end":
@@ -39,7 +40,7 @@ def parse(text: str, names: Collection[str], start: int = 0, vector: bool = Fals
 
 
 class _Parser:
-    def __init__(self, text: str, found: list[Token], vector: bool) -> None:
+    def __init__(self, text: str, found: list[Token], vector: str) -> None:
         self.text, self.tokens, self.vector = text, found, vector
         self.place = self.depth = 0
         self.in_bars = False
@@ -112,8 +113,7 @@ class _Parser:
                 constant_base = isinstance(node, Number) or (isinstance(node, Name) and node.name == "e")
                 last = self.tokens[self.place - 1]
                 if (
-                    constant_base
-                    and last.kind == "number"
+                    (last.kind == "name" or (constant_base and last.kind == "number"))
                     and self._factor_follows()
                     and self.next.at == last.at + len(last.text)
                 ):
@@ -143,6 +143,10 @@ class _Parser:
         inside = self.expression()
         if self.next.kind == "..":
             raise self.error("Slices are not read. Use an index, as in sum(x[i+1] - x[i], i=1..n-1).")
+        if self.next.text == "for":
+            raise self.error("Write it without the inner brackets: sum(… for i in range(1, n + 1)).")
+        if token.kind == "|" and isinstance(inside, Call) and inside.function == "abs":
+            raise self.error(NORM, token)
         self.expect(CLOSING.get(token.kind, "|"))
         self.in_bars = outer
         return Call("abs", (inside,)) if token.kind == "|" else inside
@@ -151,24 +155,26 @@ class _Parser:
         name = token.text
         if name in FUNCTIONS:
             return self.applied(FUNCTIONS[name])
-        if name in PAIR_FUNCTIONS or name == "pow":
+        if name in PAIR_FUNCTIONS:
             self.expect("(", f"{name} takes two arguments in brackets.")
             first = self.expression()
             self.expect(",", f"{name} takes two arguments.")
             second = self.expression()
-            self.expect(")")
-            return Call(PAIR_FUNCTIONS.get(name, "power"), (first, second))
+            self.expect(")", f"{name} takes two arguments." * (self.next.kind == ","))
+            return Call(PAIR_FUNCTIONS[name], (first, second))
         if name == "frac":
             return Chain(self.atom_after(token), (("/", self.atom_after(token)),))
-        if not self.vector:
-            return Name(name, token.at)
-        if name in REDUCTIONS:
-            return self.reduction(token)
-        if re.fullmatch(r"x\d{1,15}", name):
-            return Variable(Number(float(name[1:])), token.at)
-        if name == "x" and (self.take("_") or self.next.kind in CLOSING):
-            return Variable(self.atom_after(token), token.at)
-        return Name("n" if name == "end" else name, token.at)
+        if self.vector:
+            if name in REDUCTIONS:
+                return self.reduction(token)
+            if numbered := re.fullmatch(rf"{self.vector}(\d{{1,15}})", name):
+                return Variable(Number(float(numbered[1])), token.at)
+            if name == self.vector and (self.take("_") or self.next.kind in CLOSING):
+                return Variable(self.atom_after(token), token.at)
+        ahead = [following.kind for following in self.tokens[self.place : self.place + 3]]
+        if len(name) == 1 and ahead == [ahead[0], "number", CLOSING.get(ahead[0])]:
+            raise self.error(f"{name} takes no index. For a product, write a *.", token)
+        return Name("n" if self.vector and name == "end" else name, token.at)
 
     def atom_after(self, token: Token) -> Node:
         """An index or an argument: one more level."""
@@ -200,7 +206,7 @@ class _Parser:
 
     def index_name(self) -> str:
         token = self.next
-        if token.kind != "name" or token.text in {*KEYWORDS, "n", "x"}:
+        if token.kind != "name" or token.text in {*KEYWORDS, "n", self.vector}:
             raise self.error("A name for the index is expected here, such as i.")
         self.place += 1
         return token.text

@@ -23,7 +23,7 @@ SYMBOLS = {
 WORDS = {"√": "sqrt", "Σ": "sum", "∑": "sum", "∏": "prod", "Π": "prod"}
 PIECE = re.compile(
     r"(?P<space>[\s\u200b\u2060-\u2063\ufeff]+"
-    r"|\\(?:left|right|limits|[,;! ])|\\(?=\n)|\.\.\.[ \t]*\n|(?:np|numpy|math)\.)"
+    r"|\\(?:left|right|limits|[,;! ])|\\(?=\n)|\.\.\.[ \t]*\n|(?:np|numpy|math|linalg)\.)"
     r"|(?P<number>(?:[0-9]+(?:\.(?![.*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})"
     r"|\\?(?P<word>[A-Za-z][A-Za-z0-9]*)"
@@ -44,12 +44,11 @@ def _plain(letter: str) -> str:
 
 
 def _split(word: str, known: Collection[str]) -> list[str]:
-    """x1x2 and xsin are products, where every part is a known name. Digits after x are its index."""
+    """x1x2 and xsin are products, where every part is a known name. Digits after a letter stay with it."""
     if word in known or len(word) > 40:
         return [word]
-    pattern = "|".join(
-        [*(["x[0-9]+"] if "x" in known else []), *map(re.escape, sorted(known, key=len, reverse=True))]
-    )
+    names = sorted(known, key=len, reverse=True)
+    pattern = "|".join(re.escape(name) + "[0-9]*" * (len(name) == 1) for name in names)
     parts = re.findall(pattern, word)
     return parts if "".join(parts) == word else [word]
 
@@ -77,6 +76,20 @@ def _pieces(text: str, start: int, stop: int, known: Collection[str], plain: str
                 raise FormulaError(f"The character {found!r} is not part of a formula.", text, at)
 
 
+def _check_case(found: list[Token], text: str, plain: str) -> None:
+    """Capitals are read as small letters, which must not make one name of two."""
+    spelled: dict[str, str] = {}
+    for token in found:
+        letter = plain[token.at]
+        if (
+            token.kind == "name"
+            and token.text == letter.lower()
+            and spelled.setdefault(token.text, letter) != letter
+        ):
+            problem = f"{letter.upper()} and {letter.lower()} would be read as one name. Rename one of them."
+            raise FormulaError(problem, text, token.at)
+
+
 def tokens(text: str, start: int, known: Collection[str]) -> list[Token]:
     """Of text[start:]. A run of raised or lowered characters becomes ^{…} or _{…}."""
     plain, found, stop = "".join(map(_plain, text)), [], len(text.rstrip().rstrip(";"))
@@ -91,4 +104,5 @@ def tokens(text: str, start: int, known: Collection[str]) -> list[Token]:
                 Token("}", "}", run.end() - 1),
             ]
         found += inner
+    _check_case(found, text, plain)
     return [*found, Token("end", "", stop)]

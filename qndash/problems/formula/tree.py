@@ -6,15 +6,18 @@ from dataclasses import dataclass
 # By the name that people write, the name in NumPy.
 FUNCTIONS = {
     **{name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "log2")},
-    **{name: name for name in ("sqrt", "abs", "log1p", "expm1", "arcsin", "arccos", "arctan")},
-    **{"asin": "arcsin", "acos": "arccos", "atan": "arctan", "ln": "log", "fabs": "abs"},
+    **{name: name for name in ("sqrt", "abs", "log1p", "expm1")},
+    **{
+        f"{arc}{name}{h}": f"arc{name}{h}"
+        for arc in ("a", "arc")
+        for name in ("sin", "cos", "tan")
+        for h in ("", "h")
+    },
+    **{"ln": "log", "fabs": "abs"},
 }
 PAIR_FUNCTIONS = {
-    "min": "minimum",
-    "max": "maximum",
-    "atan2": "arctan2",
-    "arctan2": "arctan2",
-    "hypot": "hypot",
+    **{name: name for name in ("minimum", "maximum", "arctan2", "hypot", "power")},
+    **{"min": "minimum", "max": "maximum", "atan2": "arctan2", "pow": "power"},
 }
 
 

@@ -11,12 +11,14 @@ FAILURE_MARK = re.compile(
     r"f{1,3}|-{1,3}|\*+|[x×]|fail(ed|ure|s)?|nc|dnc|n/?a|#n/a|nan|-?inf(inity)?|∞|> ?[\d.,]+", re.IGNORECASE
 )
 SUCCESS = re.compile(
-    r"true|yes|y|ok|✓|✔|(success|converge|solve)\w*|optimal|wahr|vrai|verdadero|vero|ja|oui", re.IGNORECASE
+    r"true|yes|y|ok|✓|✔|success(ful)?|(solve[ _])?succeeded|converge[ds]?|convergence|solved|optimal|"
+    r"wahr|vrai|verdadero|vero|ja|oui",
+    re.IGNORECASE,
 )
 FAILURE = re.compile(
     r"false|no|n|✗|falsch|faux|falso|nein|non|stalled|unbounded|invalid-start|cancelled|crashed|unconfirmed|"
     r"(not|un|did not)[ _-]?(solved|success\w*|converged?|downhill)|"
-    r"(fail|diverge|error|time ?out|max)[\w -]*|[\w -]*limit[\w -]*",
+    r"max[\w -]*|(?!no[ _-]?(error|fail))(?=.*(fail|diverge|error|time ?out|limit))[\w -]*",
     re.IGNORECASE,
 )
 DIGITS = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+([ed][-+]?\d+)?", re.IGNORECASE)
@@ -36,6 +38,10 @@ def looks_numeric(cell: str) -> bool:
 
 def marks_failure(cell: str) -> bool:
     return bool(FAILURE_MARK.fullmatch(cell.translate(MINUS_SIGNS)))
+
+
+def not_finite(cell: str) -> bool:
+    return bool(re.fullmatch(r"nan|-?(inf(inity)?|∞)", cell.translate(MINUS_SIGNS), re.IGNORECASE))
 
 
 def status_of(word: str, binary: bool) -> bool | None:

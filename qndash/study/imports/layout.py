@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qndash.study.imports.cells import looks_numeric
+from qndash.registry import unknown_name
+from qndash.study.imports.cells import looks_numeric, marks_failure
 
 # For each role its headings, in order of preference, without spaces, signs or capitals.
 HEADINGS = {
@@ -13,8 +14,9 @@ HEADINGS = {
     "n": "n dim dimension dimensions size nvar variables",
     "start": "start startingpoint startingpoints x0 seed run replicate",
     "method": "method solver algorithm update methodname optimizer optimiser algo",
-    "success": "success solved converged succeeded ok",
-    "status": "status reason outcome exitflag flag result termination",
+    "success": "success solved converged succeeded ok issuccess isconverged",
+    "status": "status reason outcome exitflag exitcode exitstatus returncode retcode flag result termination "
+    "convergence message",
     "nit": "nit noi isn iterations iters iter iteration niter ni it its noofiterations numberofiterations",
     "nfev": "nfev nof fsn evaluations evals fevals funccount nf functionevaluations nfe",
     "seconds": "seconds time cpu cputime times timesec timeseconds sec secs runtime walltime elapsed cpus",
@@ -25,6 +27,7 @@ ROLES = {heading: role for role, headings in HEADINGS.items() for heading in hea
 BOTH_COUNTS = "nit/nfev"  # one cell such as 23/126
 COSTS = ("nit", "nfev", "seconds", BOTH_COUNTS)
 MEASURES = (*COSTS, "f", "grad_norm", "success", "status")
+READINGS = ("ignore", *HEADINGS, BOTH_COUNTS)
 SEARCHED_ROWS = 40
 
 
@@ -44,6 +47,24 @@ class Layout(NamedTuple):
 
     def place_of(self, role: str) -> int | None:
         return next((place for place, column in enumerate(self.columns) if column.role == role), None)
+
+    def corrected(self, heading: str, role: str) -> "Layout":
+        """With the columns under this heading read as `role`, or not at all if that is "ignore"."""
+        headings = [column.heading.lower() for column in self.columns]
+        if heading.lower() not in headings:
+            raise unknown_name("heading", heading, filter(None, headings))
+        if role not in READINGS:
+            raise unknown_name("role", role, READINGS)
+        role = role.replace("ignore", "")
+        columns = [
+            column._replace(role=role)
+            if own == heading.lower()
+            else column._replace(role="")
+            if self.long and column.role == role
+            else column
+            for own, column in zip(headings, self.columns, strict=True)
+        ]
+        return self._replace(columns=tuple(columns))
 
 
 def _key(heading: str) -> str:
@@ -94,6 +115,30 @@ def _two_rows(upper: Sequence[str], lower: Sequence[str]) -> list[Column]:
     return columns
 
 
+def _measures_above(upper: Sequence[str], lower: Sequence[str], third: Sequence[str]) -> list[Column]:
+    """Measures over the methods' names, as in a pivot table, whose third row heads the leading columns."""
+    columns, measure = [], ""
+    for above, below, last in zip(upper, lower, third, strict=True):
+        measure = above or measure
+        if _role(measure) in MEASURES and below:
+            columns.append(Column(f"{below} {measure}", _role(measure), below))
+        else:
+            heading = next(
+                (cell for cell in (above, last, below) if _role(cell) not in ("", "method")), above
+            )
+            columns.append(Column(heading, _role(heading)))
+    return columns
+
+
+def _names_methods(headings: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether the cells from the first cost on are names, where results would be."""
+    first = next((place for place, heading in enumerate(headings) if _role(heading) in COSTS), len(below))
+    names = [cell for cell in below[first:] if cell]
+    data = any(_role(cell) or marks_failure(cell) or cell[0] in "0123456789.:=" for cell in names)
+    leads = [cell for cell in below[:first] if cell and not _role(cell)]
+    return len(names) > 1 and not data and not leads and all(_role(cell) != "method" for cell in headings)
+
+
 def _one_row(headings: Sequence[str]) -> list[Column]:
     """Headings such as "BFGS NOI" or "nit_bfgs"."""
     columns = []
@@ -135,11 +180,29 @@ def _with_problem(columns: list[Column], sample: Sequence[str]) -> tuple[Column,
 
 
 def detect_layout(rows: Sequence[Sequence[str]]) -> Layout:
+    layout = _by_headings(rows)
+    counted = {column.method for column in layout.columns if column.role in ("nfev", BOTH_COUNTS)}
+    columns = list(layout.columns)
+    for place, column in enumerate(columns):
+        # "Feval" is the value of f in some papers, and the count of evaluations in others.
+        if column.role == "f" and "feval" in _key(column.heading) and column.method not in counted:
+            numbers = [row[place] for row in rows[layout.first_row :] if looks_numeric(row[place])]
+            if all(re.fullmatch(r"[1-9]\d*(,\d{3})*", cell) for cell in numbers):
+                columns[place] = column._replace(role="nfev")
+    return layout._replace(columns=tuple(columns))
+
+
+def _by_headings(rows: Sequence[Sequence[str]]) -> Layout:
     filled = [place for place, row in enumerate(rows[: SEARCHED_ROWS + 20]) if any(row)]
     fallback = None
     for before, place, after in zip([None, *filled], filled[:SEARCHED_ROWS], filled[1:], strict=False):
         headings, roles = rows[place], [_role(cell) for cell in rows[place]]
         costs = [role for role in roles if role in COSTS]
+        if _names_methods(headings, rows[after]) and after < filled[-1]:
+            third = next(row for row in rows[after + 1 :] if any(row))
+            pivot = all(map(_role, filter(None, third)))
+            columns = _measures_above(headings, rows[after], third if pivot else rows[after])
+            return Layout(after + 1 + pivot, _with_problem(columns, third))
         if "method" in roles and costs:
             columns = _long(headings)
         elif len(costs) > len(set(costs)):

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from qndash import limits
@@ -14,10 +15,13 @@ from qndash.study.imports.layout import BOTH_COUNTS, COSTS, MEASURES, Layout
 from qndash.study.imports.table import ImportedRun, ImportedTable
 
 TOTAL = re.compile(
-    r"(grand )?(totals?|totale|gesamt|summe)( ?[:(].{0,30}| (noi|nof|all|sum))?", re.IGNORECASE
+    r"(grand )?(totals?|totale|gesamt|summe)( ?[:(].{0,30}| (noi|nof|all|sum|iter\w*|eval\w*|time))?",
+    re.IGNORECASE,
 )
 SUMMARY = re.compile(
-    r"sum|average|mean|median|percent.*|%.*|problems counted|baseline on the same", re.IGNORECASE
+    r"average|avg\.?|(geometric |geo)?mean|median|ratio|improvement|percent.*|%.*|"
+    r"problems counted|baseline on the same",
+    re.IGNORECASE,
 )
 COUNTED = ("n", "nit", "nfev", BOTH_COUNTS)
 
@@ -61,13 +65,39 @@ class Reading:
                 or all(re.fullmatch(r"(:?-{3,}:?|=+|:-+|-+:)?", cell) for cell in row)
             ):
                 continue
-            sizeless = self.layout.place_of("n") is not None and not self._cell(row, "n")
-            if lead and TOTAL.fullmatch(lead[0]):
+            label = lead[0] if lead else ""
+            sizeless = not self._cell(row, "n")
+            if TOTAL.fullmatch(label) or (sizeless and label.lower() == "sum" and self._ends_a_table(line)):
                 self.totals.append((line, row))
-            elif (not measured and len(lead) < 2) or (lead and sizeless and SUMMARY.fullmatch(lead[0])):
-                self.remarks.append(f"Row {line} ({(lead or ['…'])[0][:40]}) holds no run, and is left out.")
+            elif (not measured and len(lead) < 2) or (sizeless and SUMMARY.fullmatch(label)):
+                self.remarks.append(f"Row {line} ({label[:40] or '…'}) holds no run, and is left out.")
             else:
                 yield line, row
+
+    def _ends_a_table(self, line: int) -> bool:
+        """Sum is a test function too, so it is a total only where it has no n and no function follows."""
+        if self.layout.place_of("n") is not None:
+            return True
+        below = (self._cell(row, "problem") for row in islice(self.grid.rows, line, None))
+        if last := all(not name or name.lower() == "sum" or SUMMARY.fullmatch(name) for name in below):
+            self.remarks.append(f"Row {line} (Sum) is read as a total. If it is a function, rename it.")
+        return last
+
+    def _check_stray_cells(self) -> None:
+        """An unquoted 1,200 pushes the rest of its row past the headings."""
+        for place in range(len(self.layout.columns) - 1, 0, -1):
+            if self.layout.columns[place].heading or self.layout.columns[place].role:
+                return
+            lines = [line for line, row in self.rows if cells.looks_numeric(row[place])]
+            if lines and self.grid.saved_as.endswith("commas"):
+                raise self._fault(lines[0], place, "has no heading. A number such as 1,200 needs quotes.")
+
+    def _unread_statuses(self) -> Iterator[str]:
+        for place, column in enumerate(self.layout.columns):
+            if not column.role and self.layout.place_of(self.status_role) is None:
+                read = {cells.status_of(word, False) for word in {row[place] for _, row in self.rows} if word}
+                if {True, False} <= read:
+                    yield f"The column “{column.heading}” looks like a status, but is not read as one. Head it success."
 
     def _fault(self, line: int, place: int, problem: str) -> ValueError:
         heading, cell = self.layout.columns[place].heading or place + 1, self.grid.rows[line - 1][place]
@@ -86,12 +116,12 @@ class Reading:
             )
             if self.layout.columns[place].role in COUNTED and not (own or self.decimal or self.grid.decimal):
                 self._whole.add(place)
+        if "." in cell and self._marks[place] != "," and self.grid.saved_as.endswith("commas"):
+            return "."
         if place in self._whole and cells.is_ambiguous(cell):
             return "," if "." in cell else "."
         if self._marks[place] or not cells.is_ambiguous(cell):
             return self._marks[place] or next(iter(cells.decimal_marks([cell])), ".")
-        if "." in cell and self.grid.saved_as.endswith("commas"):
-            return "."
         raise self._fault(
             line, place, "could have a decimal mark or a thousands mark. Say which is the decimal mark."
         )
@@ -120,6 +150,7 @@ class Reading:
         """None where the method was not run."""
         found: dict[str, Any] = {}
         marked = set()  # the measures that hold a mark of failure
+        diverged = False
         for place in places:
             role, cell = self.layout.columns[place].role, row[place]
             if role == self.status_role and any(row[other] for other in places):
@@ -132,6 +163,7 @@ class Reading:
                 continue
             elif cells.marks_failure(cell):
                 marked.add(role)
+                diverged |= role == "f" and cells.not_finite(cell)
             elif role == BOTH_COUNTS:
                 if len(parts := re.split(r"\s*[/(]\s*", cell.rstrip(")"))) != 2:
                     raise self._fault(line, place, "is not two counts, such as 23/126.")
@@ -145,7 +177,7 @@ class Reading:
         if not costed and "success" not in found and not marked & set(COSTS):
             return None
         # A status outranks the marks. Beside counts, a mark in place of the time is only a missing time.
-        return {"success": costed and not marked & set(COUNTED)} | found
+        return {"success": costed and not marked & set(COUNTED) and not diverged} | found
 
     def _runs(self) -> Iterator[tuple[int, ImportedRun]]:
         layout, statuses = self.layout, self.statuses()
@@ -159,6 +191,8 @@ class Reading:
             named = self._cell(row, "problem")
             problem, size = named or problem, self._cell(row, "n") or ("" if named else size)
             n_place, method_place = layout.place_of("n"), layout.place_of("method")
+            if n_place is not None and not size:
+                raise ValueError(f"Row {line} gives no n. If it holds no run, remove it.")
             n = 0.0 if n_place is None else self._number(line, n_place, size)
             if n % 1 and n_place is not None:
                 raise self._fault(line, n_place, "is not a whole number.")
@@ -217,6 +251,7 @@ class Reading:
             if not roles & needed:
                 headings = ", ".join(column.heading for column in self.layout.columns[:12] if column.heading)
                 raise ValueError(f"No column was recognised as {what}. The headings are: {headings[:300]}.")
+        self._check_stray_cells()
         runs: dict[tuple[Any, ...], tuple[int, ImportedRun]] = {}
         for line, run in self._runs():
             if (first := runs.setdefault(run[:4], (line, run)))[1] is not run:
@@ -239,7 +274,7 @@ class Reading:
             {
                 "name": name[:200],
                 "runs": [run for _, run in runs.values()],
-                "remarks": [*self._check_totals(), *left_out],
+                "remarks": [*self._check_totals(), *self._unread_statuses(), *left_out],
             }
         )
 
@@ -256,6 +291,6 @@ class Reading:
         failures = (
             f"Statuses: {statuses}."
             if statuses
-            else "There is no status column: F, FF or a dash marks a failure."
+            else "There is no status column: F, FF, a dash, or an f of NaN marks a failure."
         )
         return f"Read in the {'long' if self.layout.long else 'wide'} form. Columns: {columns}. {failures}"
