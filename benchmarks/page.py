@@ -1,6 +1,5 @@
 """From a changed parameter to redrawn charts, in Chromium."""
 
-import shutil
 import statistics
 import tempfile
 import time
@@ -11,7 +10,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.studies import study
 from qndash.study.link import to_token
 from qndash.study.view import View
-from tests.browser.harness import QUIET, enter, serving, settle
+from tests.browser.harness import QUIET, chromium_path, enter, serving, settle
 
 REDRAWN = """name => [...document.querySelectorAll('.js-plotly-plot')].every(
     plot => plot.textContent.includes(name))"""
@@ -31,9 +30,7 @@ def measure() -> Iterator[tuple[str, str]]:
         serving(home) as (address, _),
         sync_playwright() as playwright,
     ):
-        context = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=QUIET
-        ).new_context()
+        context = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_context()
         *pages, watcher = (context.new_page() for _ in range(5))
         for page in pages:
             page.goto(address)

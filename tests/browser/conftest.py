@@ -1,16 +1,14 @@
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.harness import PATIENCE, QUIET, serving, settle
+from tests.browser.harness import PATIENCE, QUIET, chromium_path, serving, settle
 
 
 @pytest.fixture(scope="session")
 def browser():
-    found = map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])
-    path = os.environ.get("QNDASH_CHROMIUM") or next(filter(None, found), None)
+    path = chromium_path()
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             "Chromium is not on PATH or in QNDASH_CHROMIUM."

@@ -1,6 +1,7 @@
 """A real server on loopback, and steps that a user takes in a real browser."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -22,6 +23,11 @@ QUIET = [
 ]
 IDLE = """document.querySelector('[data-testid=stApp]').dataset.testScriptState == 'notRunning'
     && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]')"""
+
+
+def chromium_path():
+    found = map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])
+    return os.environ.get("QNDASH_CHROMIUM") or next(filter(None, found), None)
 
 
 def free_port():

@@ -129,6 +129,7 @@ def test_a_missing_figure_is_not_a_failure(text):
     [
         *(("status", "converged", word) for word in ("solver_error", "SolverFailed", "ConvergenceFailure")),
         ("is_success", "True", "False"),
+        ("converged", "T", "F"),
         ("f", "0", "NaN"),
         ("f", "n/a", "inf"),
     ],
@@ -136,6 +137,12 @@ def test_a_missing_figure_is_not_a_failure(text):
 def test_a_failure_is_not_read_as_a_success(heading, good, bad):
     table = read(f"problem,method,nit,{heading}\nwood,a,10,{good}\nwood,b,3,{bad}")
     assert [run.success for run in table.runs] == [True, False]
+
+
+@pytest.mark.parametrize("status", ["converged within limit", "success no error", "within limits"])
+def test_a_success_that_names_a_failure_is_asked_about(status):
+    with pytest.raises(ValueError, match=status):
+        read(f"problem,method,nit,status\nwood,a,10,{status}\nwood,b,3,iteration limit")
 
 
 def test_an_unread_status_is_pointed_out():

@@ -11,14 +11,17 @@ FAILURE_MARK = re.compile(
     r"f{1,3}|-{1,3}|\*+|[x×]|fail(ed|ure|s)?|nc|dnc|n/?a|#n/a|nan|-?inf(inity)?|∞|> ?[\d.,]+", re.IGNORECASE
 )
 SUCCESS = re.compile(
-    r"true|yes|y|ok|✓|✔|success(ful)?|(solve[ _])?succeeded|converge[ds]?|convergence|solved|optimal|"
+    r"true|t|yes|y|ok|✓|✔|success(ful)?|(solve[ _])?succeeded|converge[ds]?|convergence|solved|optimal|"
     r"wahr|vrai|verdadero|vero|ja|oui",
     re.IGNORECASE,
 )
 FAILURE = re.compile(
     r"false|no|n|✗|falsch|faux|falso|nein|non|stalled|unbounded|invalid-start|cancelled|crashed|unconfirmed|"
     r"(not|un|did not)[ _-]?(solved|success\w*|converged?|downhill)|"
-    r"max[\w -]*|(?!no[ _-]?(error|fail))(?=.*(fail|diverge|error|time ?out|limit))[\w -]*",
+    r"max[\w -]*|"
+    # "converged within limit" and "no error" name a failure without being one.
+    r"(?!no[ _-]?(error|fail|limit)|converged|success|solved|optimal|ok|within|below)"
+    r"(?=.*(fail|diverge|error|time ?out|limit))[\w -]*",
     re.IGNORECASE,
 )
 DIGITS = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+([ed][-+]?\d+)?", re.IGNORECASE)

@@ -10,10 +10,10 @@ from qndash.study.imports.cells import looks_numeric, marks_failure
 # For each role its headings, in order of preference, without spaces, signs or capitals.
 HEADINGS = {
     "problem": "problem function testfunction testfun testproblem checkfunction "
-    "functionname problemname problems functions func fun test name",
+    "functionname problemname problems functions func fun funktion fonction función test name",
     "n": "n dim dimension dimensions size nvar variables",
     "start": "start startingpoint startingpoints x0 seed run replicate",
-    "method": "method solver algorithm update methodname optimizer optimiser algo",
+    "method": "method solver algorithm update methodname optimizer optimiser algo methode méthode método",
     "success": "success solved converged succeeded ok issuccess isconverged",
     "status": "status reason outcome exitflag exitcode exitstatus returncode retcode flag result termination "
     "convergence message",
