@@ -15,6 +15,7 @@ from qndash.ui.form import Form
 
 SOURCE = "table source"  # a name and bytes, kept because an uploader forgets its file; or a table from a link
 EXAMPLE = "psi-sr1-table-3i.csv"
+CORRECTIONS = "How it was read, and corrections"
 ENCODINGS = {
     None: "detect",
     "utf-8": "UTF-8",
@@ -106,7 +107,7 @@ def _pick_layout(form: Form, tag: str, grid: Grid) -> Layout:
 
 def _read(form: Form, name: str, data: bytes) -> ImportedTable:
     tag = sha256(data).hexdigest()[:12]
-    with st.expander("How it was read, and corrections"):
+    with st.expander(CORRECTIONS):
         options = st.container(horizontal=True)
         with options:
             encoding = form.select(
@@ -133,7 +134,10 @@ def _read(form: Form, name: str, data: bytes) -> ImportedTable:
             if not unknown or st.toggle("Every other status is a failure", **form.kept(f"{tag}-others")):
                 reading = Reading(grid, layout, chosen, decimal)
     show.note(f"{grid.saved_as}. {reading.in_words()}")
-    return reading.table(name)
+    try:
+        return reading.table(name)
+    except ValueError as error:
+        raise ValueError(f"{error} See “{CORRECTIONS}” above.") from None
 
 
 def pick_table(form: Form) -> ImportedTable | None:

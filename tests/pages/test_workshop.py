@@ -36,3 +36,9 @@ def test_a_pasted_table_is_analysed_and_its_reading_shown():
     text = text_of(settled(app, "Workshop"))
     assert all(part in text for part in ("wide form", "New solves 1 more problem"))
     assert "add up to 46" in app.warning[0].value
+
+
+def test_a_table_that_cannot_be_read_points_to_the_corrections():
+    app = bench("Your results")
+    widget(app, "text_area", "Or paste it").set_value("problem,method,nit,status\nwood,a,10,gut").run()
+    assert all(part in app.error[0].value for part in ("gut", "How it was read"))
