@@ -1,5 +1,6 @@
 """The command line. Exit codes: 0 done, 1 runs failed, 2 wrong input, 130 interrupted."""
 
+import io
 import os
 import re
 import runpy
@@ -113,7 +114,9 @@ def options(
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    pass
+    # A legacy code page, which Windows gives to redirected output, has no ψ.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
 
 
 @cli.command()

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from importlib.metadata import version
 
 import pandas as pd
@@ -25,6 +28,13 @@ def folder(tmp_path, monkeypatch):
 
 def qndash(*arguments):
     return CliRunner().invoke(cli, arguments, catch_exceptions=False)
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_output_is_utf8_where_the_locale_has_no_greek(encoding):
+    command = [sys.executable, "-c", "from qndash.cli import cli; cli()", "solve", "wood", "-m", "psi-sr1"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": encoding})
+    assert "ψ-SR1" in printed.decode()
 
 
 def test_solve_prints_the_librarys_counts():

@@ -21,7 +21,7 @@ def sizes() -> dict[str, int]:
     if package is None or package.origin is None:
         raise ValueError('CUTEst needs the cutest extra. In the qndash folder, run: pip install ".[cutest]"')
     index = Path(package.origin).parent / "problem_libs" / "s2mpj" / "probinfo_python.csv"
-    rows = csv.DictReader(index.read_text().splitlines())
+    rows = csv.DictReader(index.read_text(encoding="utf-8").splitlines())
     return {row["problem_name"]: int(row["dim"]) for row in rows if row["ptype"] == "u"}
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from qndash.report.style import DASH_PATTERNS, Style
 
 MISSING = "–"
-CSS = Path(__file__).with_name("table.css").read_text()
+CSS = Path(__file__).with_name("table.css").read_text(encoding="utf-8")
 
 
 class Cell(NamedTuple):

@@ -21,7 +21,7 @@ from qndash.ui.show import plain
 def _set_up() -> str:
     # For good: a limit that each job set and restored would be lifted under another session's job.
     threadpool_limits(1)
-    return f"<style>{Path(__file__).with_name('page.css').read_text()}{TABLE_CSS}</style>"
+    return f"<style>{Path(__file__).with_name('page.css').read_text(encoding='utf-8')}{TABLE_CSS}</style>"
 
 
 @st.cache_resource(show_spinner=False)

@@ -207,6 +207,7 @@ def test_what_is_ambiguous_is_refused_until_it_is_settled():
         ("problem,n,method,nit", "a row of results"),
         ("a,b\n1,2", "No column was recognised"),
         (LONG.replace("39", "3g"), "Row 2, column 'nit': '3g' is not a number"),
+        (LONG.replace("1000", "-"), "Row 4, column 'n': '-' is not a number. Give the number of variables"),
         (LONG.replace("3548", "3,548"), "Row 5.*needs quotes"),
         (LONG.replace("39", "-1"), "negative"),
         (LONG + "sum,4,NEW,true,1,1,0", "Rows 7 and 8 are both"),

@@ -128,10 +128,12 @@ class Reading:
 
     def _number(self, line: int, place: int, cell: str) -> float:
         value = cells.number_in(cell, self._mark(line, place, cell))
+        role = self.layout.columns[place].role
+        hint = "Give the number of variables." if role == "n" else "A failure is written F, FF or a dash."
         if value is None:
-            raise self._fault(line, place, "is not a number. A failure is written F, FF or a dash.")
-        if value < 0 and self.layout.columns[place].role != "f":
-            raise self._fault(line, place, "is negative. A failure is written F, FF or a dash.")
+            raise self._fault(line, place, f"is not a number. {hint}")
+        if value < 0 and role != "f":
+            raise self._fault(line, place, f"is negative. {hint}")
         return value
 
     def statuses(self) -> dict[str, bool | None]:
