@@ -17,10 +17,12 @@ from qndash.study.store import Store
 from qndash.study.workers import in_local_processes, in_this_process, on_dask
 
 NOT_KEPT = ("error", "crashed")  # their causes can be mended without changing the run's key
+START_UP = 5  # budgets within which workers must deliver their first run
 
 
 class Job:
     """With a `budget` in seconds, the job pauses once it has used it. Its finished runs are kept.
+    Workers may have to start first, so with them the budget counts from the first finished run.
 
     Runs go to a Dask `scheduler` if one is given, or else to `workers` processes; with 0, to this one.
     """
@@ -46,6 +48,7 @@ class Job:
         self._snapshot = Results(spec, ())
         self._cancelled, self._ended = threading.Event(), threading.Event()
         self._started = time.monotonic()
+        self._deadline = self._started + budget * (START_UP if workers else 1)
         for key, run in store.fetch(list(self._places)).items() if store else ():
             self._place(key, run)
 
@@ -106,7 +109,7 @@ class Job:
         return self.results()
 
     def _should_stop(self) -> bool:
-        return self._cancelled.is_set() or time.monotonic() - self._started > self.budget
+        return self._cancelled.is_set() or time.monotonic() > self._deadline
 
     def _compute(self, on_progress: Callable[[], Any] = lambda: None) -> None:
         waiting = [self.tasks[places[0]] for places in self._places.values() if places[0] not in self._runs]
@@ -133,6 +136,8 @@ class Job:
             return
         if self.store and run.row["reason"] not in NOT_KEPT:
             self.store.keep(task.key, run)
+        if self.workers and not self.computed:
+            self._deadline = time.monotonic() + self.budget
         self.computed += 1
         self._place(task.key, run)
 

@@ -13,7 +13,7 @@ from qndash.ui.imports import SOURCE
 from qndash.ui.navigation import go_to
 from qndash.ui.show import plain
 
-BUDGET = 6.0  # seconds that a link may compute before it waits for a click; starting workers takes about 2
+BUDGET = 6.0  # seconds that a link may compute before it waits for a click
 
 
 def _load(source: StudySpec | ImportedTable, view: View) -> Form:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import scipy.optimize
@@ -6,6 +7,7 @@ import scipy.optimize
 import qndash
 from qndash.problems import PROBLEMS, cutest
 from qndash.study import plan
+from qndash.study.execute import execute
 from qndash.study.job import Job
 from qndash.study.references import REFERENCES
 from qndash.study.run import Run
@@ -38,6 +40,28 @@ def test_a_cancelled_run_stops_and_is_not_kept():
     job.cancel()
     assert job.wait(30)
     assert (job.state, Job(job.spec, store).done) == ("cancelled", 0)
+
+
+@pytest.mark.parametrize(
+    ("start_up", "each_run", "state", "done"),
+    [(20, 1, "finished", 4), (20, 4, "paused", 2), (40, 1, "paused", 0)],
+)
+def test_a_budget_does_not_pay_for_starting_the_workers(monkeypatch, start_up, each_run, state, done):
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
+
+    def slow_workers(tasks, should_stop, workers):
+        clock.now += start_up
+        for task in tasks:
+            clock.now += each_run
+            if should_stop():
+                return
+            yield task, execute(task, should_stop)
+
+    monkeypatch.setattr("qndash.study.job.time", clock)
+    monkeypatch.setattr("qndash.study.job.in_local_processes", slow_workers)
+    job = Job(study(["bfgs", "sr1", "dfp", "msr1"], dimensions=[2]), None, budget=6, workers=2)
+    job.run()
+    assert (job.state, job.done) == (state, done)
 
 
 def test_a_run_that_raises_or_overruns_becomes_a_row(monkeypatch):
