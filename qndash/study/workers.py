@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -23,7 +24,7 @@ from qndash.study.run import Run
 Finished = Generator[tuple[Task, Run], None, None]
 ShouldStop = Callable[[], bool]
 POLL_SECONDS = 0.1
-IDLE_SECONDS = 120  # a worker with nothing to do ends after this, even if its parent was killed
+IDLE_SECONDS = 120  # a worker with nothing to do ends after this
 
 
 def default_workers() -> int:
@@ -46,9 +47,17 @@ def _one_thread() -> None:
     threadpool_limits(1)
 
 
-def _yield_to_pages() -> None:
-    if hasattr(os, "nice"):
-        os.nice(5)
+def _end_with(parent: int) -> None:
+    """The worker of a killed parent would finish its run, then wait for ever to hand it over."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
+def _set_up_worker(parent: int) -> None:
+    if os.name == "posix":
+        os.nice(5)  # pages come first
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
 def _parcel(task: Task) -> tuple[Task, str, list[Any]]:
@@ -103,7 +112,9 @@ def in_local_processes(tasks: Sequence[Task], should_stop: ShouldStop, workers: 
 
         def submit(task: Task) -> Future[Run]:
             try:
-                pool = get_reusable_executor(workers, timeout=IDLE_SECONDS, initializer=_yield_to_pages)
+                pool = get_reusable_executor(
+                    workers, timeout=IDLE_SECONDS, initializer=_set_up_worker, initargs=(os.getpid(),)
+                )
                 return pool.submit(_work, *_parcel(task), lease.name)
             except BrokenExecutor as broken:  # it broke just now
                 future: Future[Run] = Future()

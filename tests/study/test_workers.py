@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from joblib.externals.loky import get_reusable_executor
 
+from qndash.resources import APP_ROOT
 from qndash.study import workers
 from qndash.study.job import Job
 from qndash.study.plan import plan
@@ -64,6 +65,20 @@ def test_cancelling_frees_the_workers():
     job.cancel()
     assert job.wait(60)
     assert Job(study(), None, workers=1).start().wait(25)
+
+
+def test_workers_end_with_a_killed_parent():
+    script = """
+from qndash.study.job import Job
+from tests.builders import study
+Job(study(), None, workers=1).run()
+print("started", flush=True)
+Job(study(["bfgs"], ["chained-rosenbrock"], dimensions=[2000], max_iter=10**6), None, workers=1).run()
+"""
+    with subprocess.Popen([sys.executable, "-c", script], cwd=APP_ROOT, stdout=subprocess.PIPE) as parent:
+        assert parent.stdout.readline() == b"started\n"
+        parent.kill()
+        parent.communicate(timeout=60)  # the pipe closes when the last worker that holds it has ended
 
 
 def test_a_worker_with_other_code_is_refused():
