@@ -20,7 +20,7 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens an address in a new tab, which to the server is a new visitor. Tabs share downloaded scripts."""
-    with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
+    with browser.new_context(viewport={"width": 1440, "height": 1000}, reduced_motion="reduce") as context:
         context.set_default_timeout(PATIENCE)
 
         def open_address(address):

@@ -18,7 +18,7 @@ PATIENCE = 120_000  # milliseconds; browser, server and workers share the cores 
 expect.set_options(timeout=PATIENCE)
 INSTALLED = os.environ.get("QNDASH_INSTALLED")  # the qndash command of another environment
 QUIET = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-gpu", "--disable-software-rasterizer", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
 ]
 IDLE = """document.querySelector('[data-testid=stApp]').dataset.testScriptState == 'notRunning'
@@ -78,7 +78,7 @@ def settle(page):
     page.wait_for_selector(".qn-brand")
     for _ in range(2):
         page.wait_for_timeout(400)
-        page.wait_for_function(IDLE)
+        page.wait_for_function(IDLE, polling=100)
 
 
 def choose(page, label, option):
