@@ -32,7 +32,7 @@ def qndash(*arguments):
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_output_is_utf8_where_the_locale_has_no_greek(encoding):
-    command = [sys.executable, "-c", "from qndash.cli import cli; cli()", "solve", "wood", "-m", "psi-sr1"]
+    command = [sys.executable, "-m", "qndash", "solve", "wood", "-m", "psi-sr1"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": encoding})
     assert "ψ-SR1" in printed.decode()
 
