@@ -32,6 +32,7 @@ from qndash.solver.updates import METHODS
 from qndash.solver.updates.method import Method
 
 SETTING_NAMES = [field.name for field in fields(Settings)]
+DEFAULTS = Settings()
 NO_MORE_CALLS = ("cancelled", "time-limit", "evaluation-limit", "invalid-start")
 
 
@@ -77,7 +78,7 @@ def minimize(
     method = method if isinstance(method, Method) else METHODS[method]
     chosen, h0 = _read_settings(settings, x.size)
     storage, single = chosen.storage_for(x.size), chosen.precision == "single"
-    H = _inverse_hessian(x.size, method, method.resolve(params), h0, chosen, by_differences=not jac)
+    H = _inverse_hessian(x.size, method, method.resolve(params), h0, chosen, storage, by_differences=not jac)
     differences = _read_steps(diff_step, diff_rel_step, x.size, chosen.gtol)
     interrupt = interrupter(cancel, chosen.time_limit)
     objective = (SingleObjective if single else Objective)(
@@ -145,13 +146,14 @@ def _inverse_hessian(
     params: Mapping[str, Any],
     h0: str | float | Array,
     settings: Settings,
+    storage: str,
     by_differences: bool,
 ) -> InverseHessian:
     if settings.memory:
         return LimitedMemory(n, method, params, h0, settings.memory)
     if settings.precision == "single":
         return SingleInverseHessian(Dense(n), n, method, params, h0)
-    if settings.storage_for(n) == "dense":
+    if storage == "dense":
         return InverseHessian(Dense(n), n, method, params, h0)
     gradients = (
         2 * settings.max_iter if by_differences else settings.max_iter
@@ -189,6 +191,8 @@ def _drive(
 
 
 def _read_settings(given: dict[str, Any], n: int) -> tuple[Settings, str | float | Array]:
+    if not given:
+        return DEFAULTS, DEFAULTS.h0
     for name in given:
         if name not in SETTING_NAMES:
             raise unknown_name("setting", name, SETTING_NAMES)

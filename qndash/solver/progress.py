@@ -45,10 +45,10 @@ class Progress:
             point.f < self.lowest_f - self.resolution * size - self.noise
             or point.grad_norm < NEW_LOW * self.lowest_grad_norm
         ):
-            self.lowest_f, self.lowest_grad_norm = (
-                min(point.f, self.lowest_f),
-                min(point.grad_norm, self.lowest_grad_norm),
-            )
+            if point.f < self.lowest_f:
+                self.lowest_f = point.f
+            if point.grad_norm < self.lowest_grad_norm:
+                self.lowest_grad_norm = point.grad_norm
             self.idle = 0
         else:
             barely_moved = (np.abs(point.x - before.x) <= STANDSTILL * np.abs(point.x)).all()

@@ -136,6 +136,9 @@ class Settings:
         if relative_to == "start":
             gtol *= float(np.linalg.norm(first_gradient, order))
 
+        if order == 2 and relative_to in ("nothing", "start"):
+            return lambda point: point.grad_norm <= gtol
+
         def passes(point: Any) -> bool:
             size = point.grad_norm if order == 2 else np.linalg.norm(point.g, order)
             if relative_to == "f":

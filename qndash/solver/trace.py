@@ -66,8 +66,10 @@ class Trace:
     def add(self, point: Point, step: float, report: Report) -> None:
         counts, inverse, now = self.objective, self.inverse, self.clock()
         sy, residual, scalars, events = report
-        spent = (point.f, point.grad_norm, step, counts.nfev, counts.njev, now - self._started)
-        self.rows.append(spent + (inverse.log_det, inverse.det_sign, inverse.negatives, sy, residual))  # noqa: RUF005
+        self.rows.append((
+            point.f, point.grad_norm, step, counts.nfev, counts.njev, now - self._started,
+            inverse.log_det, inverse.det_sign, inverse.negatives, sy, residual,
+        ))  # fmt: skip
         self.scalars.append(scalars)
         for event in events:
             self.note(event)

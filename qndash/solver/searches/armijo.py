@@ -17,8 +17,7 @@ def armijo(line: Line, c1: float, shrink: float, allowance: float = 0.0) -> Tria
 
 def nonmonotone(line: Line, c1: float, shrink: float, window: float) -> Trial | None:
     """Grippo, Lampariello and Lucidi's: f must fall from the highest of its last few values."""
-    f = line.origin.point.f
-    return armijo(line, c1, shrink, max([f, *line.values[-int(window) :]]) - f)
+    return armijo(line, c1, shrink, max([line.f, *line.values[-int(window) :]]) - line.f)
 
 
 ARMIJO = LineSearch(

@@ -1,13 +1,11 @@
-"""Where a search starts, and which way it goes: along −Hg, or by a remedy where that is not downhill."""
+"""Where a search starts, and which way it goes, if −Hg is not downhill."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from scipy.linalg.blas import ddot
 
 from qndash.solver.arrays import Array
-from qndash.solver.events import Event
 from qndash.solver.objective import Objective, Point
 
 # Bounds the work of one retreat. Its steps are at most d, so a very short d would never get anywhere.
@@ -39,20 +37,14 @@ def _backstep(objective: Objective, here: Point, direction: Array, slope: float)
     return None
 
 
-def downhill(
-    objective: Objective, here: Point, direction: Array, on_ascent: str, note: Callable[[Event], None]
+def remedy(
+    objective: Objective, here: Point, direction: Array, slope: float, on_ascent: str
 ) -> Course | None:
-    """None where the direction is not downhill, and `on_ascent` cannot make it so."""
-    slope = ddot(here.g, direction)
+    """None where `on_ascent` cannot make the direction lead downhill."""
     if not math.isfinite(slope):
         return None
-    if slope < 0:
-        return Course(here, direction, slope)
-    course = None
     if on_ascent == "reverse" and slope > 0:
-        course = Course(here, -direction, -slope, sign=-1.0)
-    elif on_ascent == "backstep" and direction.any():
-        course = _backstep(objective, here, direction, slope)
-    if course:
-        note(Event(on_ascent, "direction not downhill"))
-    return course
+        return Course(here, -direction, -slope, sign=-1.0)
+    if on_ascent == "backstep" and direction.any():
+        return _backstep(objective, here, direction, slope)
+    return None

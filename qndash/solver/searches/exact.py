@@ -15,7 +15,7 @@ FIRST_MOVE = 1e-3
 
 def _bracket(line: Line) -> tuple[Trial, Trial | None]:
     """The last trial still descending, and the first that is climbing, if one was found."""
-    reach = FIRST_MOVE * (1 + dnrm2(line.origin.point.x)) / dnrm2(line.direction)
+    reach = FIRST_MOVE * (1 + dnrm2(line.x)) / dnrm2(line.direction)
     t = 2.0 ** math.floor(math.log2(min(1.0, max(reach, 1e-300))))  # a power of 2, so that t = 1 is met
     low, beyond = line.origin, math.inf
     for _ in range(2 * MAX_TRIALS):
@@ -46,7 +46,7 @@ def exact(line: Line) -> Trial | None:
             trials[t] = line.at(t)
         return trials[t].slope if trials[t].rise < math.inf else high.slope
 
-    resolution = EPS * np.fmin.reduce(np.abs(line.origin.point.x / line.direction))  # moves no coordinate
+    resolution = EPS * np.fmin.reduce(np.abs(line.x / line.direction))  # moves no coordinate
     root = brentq(slope, low.t, high.t, xtol=max(1e-300, resolution), rtol=4 * EPS, disp=False)
     return line.progress(trials[root]) or line.progress(min(trials.values(), key=lambda trial: trial.rise))
 

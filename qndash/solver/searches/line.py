@@ -34,7 +34,7 @@ class Line:
         guess: float,
         values: Sequence[float] = (),
     ):
-        self.objective, self.direction = objective, direction
+        self.objective, self.direction, self.x, self.f = objective, direction, start.x, start.f
         self.origin = Trial(0.0, 0.0, slope, start)
         self.guess = guess  # a step length suggested by the run so far
         self.values = values  # of f at the iterates so far
@@ -43,7 +43,7 @@ class Line:
             self.noise += objective.differences.noise_at(start.f)
 
     def position(self, t: float) -> Array:
-        return self.origin.point.x + (self.direction if t == 1 else t * self.direction)
+        return self.x + (self.direction if t == 1 else t * self.direction)
 
     def at(self, t: float) -> Trial:
         return self.trial(t, self.objective.point(self.position(t)))
@@ -52,19 +52,19 @@ class Line:
         """The trial, if it rises by no more than this. Only then is the gradient worth its cost."""
         x = self.position(t)
         f = self.objective.value(x)
-        if not f - self.origin.point.f <= wanted + self.noise:
+        if not f - self.f <= wanted + self.noise:
             return None
         trial = self.trial(t, self.objective.point(x, f))
         return trial if trial.rise <= wanted else None
 
     def moves(self, t: float) -> bool:
-        return t > 1e-300 and not np.array_equal(self.position(t), self.origin.point.x)
+        return t > 1e-300 and not np.array_equal(self.position(t), self.x)
 
     def trial(self, t: float, point: Point) -> Trial:
         slope = ddot(point.g, self.direction) if point.grad_norm < math.inf else math.nan
         if not math.isfinite(slope):
             return Trial(t, math.inf, math.nan, point)
-        rise = point.f - self.origin.point.f
+        rise = point.f - self.f
         if abs(rise) <= self.noise:
             # f no longer resolves the change, but the slopes do (Hager and Zhang's approximate Wolfe test).
             estimate = t * (self.origin.slope + slope) / 2

@@ -1,16 +1,18 @@
 """A step along −Hg, of the length that a line search finds."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 from scipy.linalg.blas import ddot
 
+from qndash.solver.arrays import Array
 from qndash.solver.endings import Stop
 from qndash.solver.events import Event
 from qndash.solver.objective import Objective, Point
 from qndash.solver.progress import Progress
 from qndash.solver.searches import SEARCHES
-from qndash.solver.searches.downhill import downhill
+from qndash.solver.searches.downhill import remedy
 from qndash.solver.searches.line import Line
 from qndash.solver.storage.inverse_hessian import InverseHessian, Report
 
@@ -28,25 +30,35 @@ class ByLineSearch:
         )
         self.values: list[float] = []
 
-    def next(self, here: Point) -> Point | None:
+    def _course(self, here: Point) -> tuple[Point, Array, float, float, float]:
+        """As a `Course`."""
         H = self.H
-        while not (course := downhill(self.objective, here, H.direction(), self.on_ascent, self.note)):
-            if self.on_ascent == "stop" or not H.age:
-                raise Stop("not-downhill" if H.age else "stalled")
-            H.restart(here.g)
-            self.note(Event("restart", "direction not downhill"))
-        start, direction, slope, offset, sign = course
+        direction = H.direction()
+        slope = ddot(here.g, direction)
+        if -math.inf < slope < 0:
+            return here, direction, slope, 0.0, 1.0
+        if course := remedy(self.objective, here, direction, slope, self.on_ascent):
+            self.note(Event(self.on_ascent, "direction not downhill"))
+            return course
+        if self.on_ascent == "stop" or not H.age:
+            raise Stop("not-downhill" if H.age else "stalled")
+        H.restart(here.g)
+        self.note(Event("restart", "direction not downhill"))
+        return self._course(here)
+
+    def next(self, here: Point) -> Point | None:
+        start, direction, slope, offset, self.sign = self._course(here)
         self.values.append(here.f)
         guess = self.progress.step_guess(direction, slope)
         found = self.search(Line(self.objective, start, direction, slope, guess, self.values))
         if found is None:
             return None
-        self.t = offset + sign * found.t  # s = −t·Hg
-        self.course, self.point, self.length = course, found.point, abs(self.t)
-        return found.point
+        self.t = offset + self.sign * found.t  # s = −t·Hg
+        self.direction, self.point, self.length = direction, found.point, abs(self.t)
+        return self.point
 
     def update(self, here: Point) -> Report:
         return self.H.update(self.point.g, self.t, here.f, self.point.f)
 
     def curvature(self, here: Point) -> float:
-        return self.t * self.course.sign * ddot(self.point.g - here.g, self.course.direction)
+        return self.t * self.sign * ddot(self.point.g - here.g, self.direction)

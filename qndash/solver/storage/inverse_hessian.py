@@ -32,7 +32,7 @@ def _combine(coefficients: tuple[float, float], s: Array, u: Array) -> Array:
     of_s, of_u = coefficients
     if not of_u:
         return s if of_s == 1 else of_s * s
-    return daxpy(u, of_s * s, s.size, of_u)
+    return daxpy(u, of_s * s, len(s), of_u)
 
 
 def padded(coordinates: Array, size: int) -> Array:
@@ -45,9 +45,10 @@ def add_correction(
     storage: Storage, correction: Correction, factors: Factors, s: Array, u: Array
 ) -> tuple[Array, Array | None]:
     """H ← τH + [s u] C [s u]ᵀ. Returns the factors' two vectors."""
-    p = _combine(factors.p, s, u)
-    q = None if factors.q is None else _combine(factors.q, s, u)
-    storage.correct(correction.tau, factors.weight, p, q, factors.crossed)
+    weight, of_p, of_q, crossed = factors
+    p = _combine(of_p, s, u)
+    q = None if of_q is None else _combine(of_q, s, u)
+    storage.correct(correction.tau, weight, p, q, crossed)
     return p, q
 
 
@@ -93,7 +94,7 @@ class InverseHessian:
         """Take in the step s = −t·Hg and the gradient at its end, with one product by H."""
         g1, hg1 = self._look(gradient)
         s = -t * self.hg
-        step = self._described(s, -t * ddot(self.g, s), t, self.g, g1, self.hg, hg1, f0, f1)
+        step = self._described(s, -t * ddot(self.g, s), t, g1, hg1, f0, f1)
         self.g, self.hg = g1, hg1
         return self._learn(step)
 
@@ -102,7 +103,7 @@ class InverseHessian:
         g1, hg1 = self._look(gradient)
         s, Bs = padded(s, g1.size), padded(Bs, g1.size)
         c = ddot(s, Bs)
-        step = self._described(s, c, self._length(c, self.g, s), self.g, g1, self.hg, hg1, f0, f1)
+        step = self._described(s, c, self._length(c, self.g, s), g1, hg1, f0, f1)
         step.Bs = Bs
         if moved:
             self.g, self.hg = g1, hg1
@@ -127,24 +128,22 @@ class InverseHessian:
         if self.previous:
             self.previous = padded(self.previous[0], size), padded(self.previous[1], size)
 
-    def _described(
-        self, s: Array, c: float, t: float, g: Array, g1: Array, hg: Array, hg1: Array, f0: float, f1: float
-    ) -> Step:
-        y, u = g1 - g, hg1 - hg
+    def _described(self, s: Array, c: float, t: float, g1: Array, hg1: Array, f0: float, f1: float) -> Step:
+        y, u = g1 - self.g, hg1 - self.hg
         step = Step(ddot(y, u), ddot(s, y), c, t, self.n, self.log_det)
-        step.s, step.y, step.u, step.g, step.g1, step.Hg, step.Hg1 = s, y, u, g, g1, hg, hg1
-        step.f0, step.f1, step.k, step.storage = f0, f1, self.k, self.storage
-        step.s_prev, step.y_prev = self.previous or (0 * s, 0 * s)
+        s_prev, y_prev = self.previous or np.zeros((2, len(s)))
+        step.__dict__ = {
+            "s": s, "y": y, "u": u, "g": self.g, "g1": g1, "Hg": self.hg, "Hg1": hg1,
+            "s_prev": s_prev, "y_prev": y_prev, "f0": f0, "f1": f1, "k": self.k, "storage": self.storage,
+        }  # fmt: skip
         self.previous = s, y
         self.age += 1
         return step
 
     def _learn(self, step: Step) -> Report:
-        events: tuple[Event, ...] = ()
         if self.age == 1 and (scale := self._first_scale(step)):
-            step = self._rescale(scale, step)
-            events = (Event("scale", f"H₀ multiplied by {scale:.3g}"),)
-        return self._apply(step, events)
+            return self._apply(self._rescale(scale, step), (Event("scale", f"H₀ multiplied by {scale:.3g}"),))
+        return self._apply(step)
 
     def _apply(self, step: Step, events: tuple[Event, ...] = ()) -> Report:
         try:
@@ -152,11 +151,10 @@ class InverseHessian:
         except Skip as cause:
             residual = dnrm2(step.u - step.s) / (dnrm2(step.s) or math.nan)
             return Report(step.b, residual, {}, (*events, Event("skip", str(cause))))
-        residual = (
-            self._add(step, correction)
-            if isinstance(correction, LowRank)
-            else self._correct(step, correction)
-        )
+        if isinstance(correction, Correction):
+            residual = self._correct(step, correction)
+        else:
+            residual = self._add(step, correction)
         return Report(step.b, residual, correction.scalars, events)
 
     def _first_scale(self, step: Step) -> float | None:
@@ -171,11 +169,11 @@ class InverseHessian:
         self.storage.correct(scale, 0.0, self.g, None, False)
         self.hg = scale * self.hg
         self.log_det += self.n * math.log(scale)
-        scaled = Step(scale * step.a, step.b, step.c / scale, step.t / scale, self.n, self.log_det)
-        vars(scaled).update(
+        rescaled = Step(scale * step.a, step.b, step.c / scale, step.t / scale, self.n, self.log_det)
+        vars(rescaled).update(
             vars(step), u=scale * step.u, Hg=scale * step.Hg, Hg1=scale * step.Hg1, Bs=step.Bs / scale
         )
-        return scaled
+        return rescaled
 
     def _scale_by(self, tau: float) -> None:
         self.hg *= tau

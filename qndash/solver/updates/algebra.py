@@ -31,7 +31,7 @@ def factorise(correction: Correction) -> Factors:
 
     Forming w = s − u first, and not ssᵀ − suᵀ − usᵀ + uuᵀ, is what keeps SR1 accurate when s ≈ u.
     """
-    ss, su, uu = correction[:3]
+    ss, su, uu, _, _ = correction
     mean = math.sqrt(abs(ss)) * math.sqrt(abs(uu))
     if mean and (ss > 0) != (uu > 0):
         root = math.hypot(su, mean)
@@ -69,12 +69,14 @@ def effect(step: Step, correction: Correction, factors: Factors) -> Effect:
     All follows from M = I + CG/τ with G = [[c, b], [b, a]], whose eigenvalues are those of H⁻¹H₊/τ that differ
     from 1. The inertia is Haynsworth's: neg H₊ = neg H + pos(MC) − pos(C).
     """
-    a, b, c = step[:3]
+    a, b, c = step.a, step.b, step.c
     ss, su, uu, tau, _ = correction
     if tau != 1:
         ss, su, uu = ss / tau, su / tau, uu / tau
-    m11, m12 = _sum(ss * c, su * b, 1.0), _sum(ss * b, su * a)
-    m21, m22 = _sum(su * c, uu * b), _sum(su * b, uu * a, 1.0)
+    m12, m21, m22 = _sum(ss * b, su * a), _sum(su * c, uu * b), _sum(su * b, uu * a, 1.0)
+    if not m22 and factors.crossed and (ratio := -m12 * m21) > 0:  # the usual case: H₊y lies along s
+        return Effect(ratio, 0, (tau * m12, 0.0))
+    m11 = _sum(ss * c, su * b, 1.0)
     ratio = _sum(m11 * m22, -m12 * m21)
     if ratio > 0 and (factors.crossed or m11 + m22 >= 0):
         return Effect(ratio, 0, (tau * m12, tau * m22))

@@ -147,7 +147,7 @@ class Method:
 
     def correction(self, step: Step, params: Mapping[str, Any]) -> Correction | LowRank:
         """The rule behind its safeguards, in the form "H". Raises `Skip` where it cannot be applied."""
-        a, b, c = step[:3]
+        a, b, c = step.a, step.b, step.c
         if b <= 0 and self.curvature == "positive":
             raise Skip("sᵀy ≤ 0")
         if abs(b) <= EPS * math.sqrt(abs(a)) * math.sqrt(abs(c)) and self.curvature != "any":
@@ -160,7 +160,7 @@ class Method:
             raise Skip("non-finite update") from None
         if correction.tau <= 0:
             raise Skip("τ ≤ 0")
-        if isinstance(correction, LowRank):
+        if not isinstance(correction, Correction):
             return _completed(correction, step)
         if not math.isfinite(correction.ss + correction.su + correction.uu + correction.tau):
             raise Skip("non-finite update")
