@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint wheel-check
 
 run: .venv/installed
-	$(BIN)/streamlit run app.py
+	$(BIN)/qndash app
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal

@@ -4,14 +4,18 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
-from playwright.sync_api import Page, sync_playwright
+import numpy as np
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.studies import study
 from qndash.sharing.link import to_token
+from qndash.study.papers import papers
 from qndash.study.view import View
 from tests.browser.harness import QUIET, chromium_path, enter, serving, settle
 
+BARE_PAGE = 'import streamlit as st\nst.plotly_chart({"data": [{"y": [1, 2]}]})'
 REDRAWN = """name => [...document.querySelectorAll('.js-plotly-plot')].every(
     plot => plot.textContent.includes(name))"""
 
@@ -37,31 +41,37 @@ def _large_n(page: Page) -> tuple[str, str]:
     return "Compare at n = 2,000: the first chart", f"{first:.0f} s, with {done} finished"
 
 
+def _first_chart(browser: Browser, path: str, script: str | None = None) -> tuple[float, float]:
+    """Seconds until a new server listens, and from then until a new browser shows a chart."""
+    with tempfile.TemporaryDirectory() as home, browser.new_context() as context:
+        page, launched = context.new_page(), time.perf_counter()
+        with serving(home, script) as (address, _):
+            asked = time.perf_counter()
+            page.goto(f"{address}/{path}")
+            page.wait_for_function("document.querySelector('.main-svg')", polling=50, timeout=120_000)
+            return asked - launched, time.perf_counter() - asked
+
+
 def _first_charts() -> Iterator[tuple[str, str]]:
-    """Each on a server that has just started, with an empty store, beside a page that computes nothing."""
-    paths = {"Compare": "", "Benchmark": "Benchmark", "Sensitivity": "Sensitivity", "Papers": "Papers"}
-    paths |= {"Papers, logistic DFP": "Papers"}
-    with sync_playwright() as playwright:
+    """The pages take turns with the least that Streamlit can do, so that a slow spell hits them all."""
+    logistic = to_token(
+        papers()["logistic-dfp"].protocol(full=False), View(page="Papers", paper="logistic-dfp")
+    )
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        (bare := Path(folder) / "bare.py").write_text(BARE_PAGE)
+        visits = {
+            "a bare Streamlit page": ("", str(bare)),
+            "Compare": ("", None),
+            "Compare, under streamlit run": ("", "app.py"),
+            **{name: (name, None) for name in ("Benchmark", "Sensitivity", "Papers")},
+            "Papers, logistic DFP": (f"Papers?s={logistic}", None),
+        }
         browser = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
-
-        def seconds(path: str, selector: str, paper: str = "") -> float:
-            with (
-                tempfile.TemporaryDirectory() as home,
-                serving(home) as (address, _),
-                browser.new_context() as context,
-            ):
-                page, started = context.new_page(), time.perf_counter()
-                page.goto(f"{address}/{path}")
-                if paper:
-                    page.get_by_text(paper, exact=True).first.click()
-                    page.get_by_role("heading", name=paper).wait_for()
-                page.wait_for_selector(selector, timeout=120_000)
-                return time.perf_counter() - started
-
-        bare = seconds("Results", "h1")
-        for name, path in paths.items():
-            taken = seconds(path, ".js-plotly-plot .main-svg", "Logistic DFP" if "logistic" in name else "")
-            yield f"The first chart of {name}", f"{taken:.1f} s, {taken / bare:.1f}× the empty Results page"
+        rounds = [[_first_chart(browser, *visit) for visit in visits.values()] for _ in range(3)]
+    medians = np.median(rounds, axis=0)
+    for name, (start, chart) in zip(visits, medians, strict=True):
+        share = f"{chart / medians[0, 1]:.1f}× the bare page"
+        yield f"The first chart of {name}", f"{chart:.1f} s, {share}, after {start:.1f} s to start the server"
 
 
 def measure() -> Iterator[tuple[str, str]]:

@@ -1,13 +1,30 @@
 """qndash app."""
 
+import gc
 import os
 import runpy
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 from typer import Option
 
+from qndash.experiments.presets import presets
 from qndash.resources import APP_ROOT
+from qndash.runner.workers import default_workers, start_workers
+from qndash.study.entries import MethodSpec, method_ids
+
+
+def _prepare() -> None:
+    """Does, before the server listens, what its first visitor would otherwise wait for."""
+    with suppress(ValueError):  # a wrong setting is for the pages to report
+        if workers := default_workers():
+            start_workers(workers)
+        for page in ("Compare", "Benchmark", "Sensitivity"):
+            presets(page)
+        for id in method_ids():
+            MethodSpec(id=id)
+    gc.freeze()  # what is loaded by now stays for good, so the collector need not go through it
 
 
 def app(
@@ -30,5 +47,6 @@ def app(
         options.append("--server.headless=true")
     if read_only:
         os.environ["QNDASH_READ_ONLY"] = "1"
+    _prepare()
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *options]
     runpy.run_module("streamlit", run_name="__main__")

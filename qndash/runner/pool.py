@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -17,6 +18,8 @@ from joblib.externals.loky.backend import get_context
 POLL_SECONDS = 0.1
 IDLE_SECONDS = 300  # a worker with nothing to do ends after this
 GRACE_SECONDS = 2.0  # for a call to end by itself, once it is out of time or no longer wanted
+NICENESS = 10  # pages come first
+SESSION_SHARE = Path("/proc/self/autogroup")
 
 _STARTING = threading.Lock()
 
@@ -39,6 +42,19 @@ class Call(NamedTuple):
     future: Future[Any]
 
 
+def _give_way() -> None:
+    """Linux may share the cores out by session first. A worker then needs its own to give way to a browser."""
+    if not SESSION_SHARE.exists():
+        return
+    with suppress(OSError):
+        os.setsid()
+        while True:
+            with suppress(BlockingIOError):  # the kernel takes ten such requests a second
+                SESSION_SHARE.write_text(str(NICENESS))
+                return
+            time.sleep(POLL_SECONDS)
+
+
 def _end_with(parent: int) -> None:
     """The worker of a killed parent would otherwise finish its run first."""
     while os.getppid() == parent:
@@ -49,7 +65,7 @@ def _end_with(parent: int) -> None:
 def _serve(connection: Any, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     if os.name == "posix":
-        os.nice(5)  # pages come first
+        threading.Thread(target=_give_way, daemon=True).start()
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
@@ -70,6 +86,9 @@ class Worker:
             self.process = context.Process(target=_serve, args=(far_end, os.getpid()), daemon=True)
             self.process.start()
             far_end.close()
+        if os.name == "posix":  # set from here, so that it holds for the worker's imports too
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, os.nice(0) + NICENESS)
 
     def end(self) -> None:
         if self.process.is_alive():

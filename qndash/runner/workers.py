@@ -101,6 +101,11 @@ def _prepare(begin: Callable[[], Any]) -> None:
     code_version()
 
 
+def start_workers(workers: int) -> list[Future[Any]]:
+    """Each future ends when its worker is ready. There are none if the workers were already there."""
+    return pool_of(workers).warm_up(_prepare)
+
+
 def _cannot_hang(task: Task) -> bool:
     """Our own solver, on a small problem of our own."""
     settings, ours = (
@@ -112,7 +117,7 @@ def _cannot_hang(task: Task) -> bool:
 
 def eagerly(tasks: Sequence[Task], should_stop: ShouldStop, workers: int) -> Finished:
     """As `in_local_processes`, but small runs begin here during the seconds that the workers take to start."""
-    starting, waiting = pool_of(workers).warm_up(_prepare), deque(tasks)
+    starting, waiting = start_workers(workers), deque(tasks)
     while waiting and starting and not any(future.done() for future in starting) and _cannot_hang(waiting[0]):
         if should_stop():
             return

@@ -47,20 +47,21 @@ def wait_for_port(port, process):
 
 
 @contextmanager
-def serving(home):
-    """Yields the address and the process of a freshly started server: an installed one, if there is one."""
+def serving(home, script=None):
+    """Yields the address and process of a new server: `streamlit run script`, or else `qndash app`."""
     port = free_port()
-    command = [
-        sys.executable,
-        "-m",
-        "streamlit",
-        "run",
-        "app.py",
-        f"--server.port={port}",
-        "--server.headless=true",
-    ]
-    if INSTALLED:
-        command = [INSTALLED, "app", f"--port={port}", "--no-browser"]
+    program = [INSTALLED] if INSTALLED else [sys.executable, "-m", "qndash"]
+    command = [*program, "app", f"--port={port}", "--no-browser"]
+    if script:
+        command = [
+            sys.executable,
+            "-m",
+            "streamlit",
+            "run",
+            script,
+            f"--server.port={port}",
+            "--server.headless=true",
+        ]
     with subprocess.Popen(
         command,
         cwd=tempfile.gettempdir() if INSTALLED else APP_ROOT,

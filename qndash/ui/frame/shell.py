@@ -1,6 +1,7 @@
 """What every page shares: its frame, the navigation, and errors as messages."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -24,6 +25,8 @@ from qndash.ui.frame.visitor import cookie_script
 def _set_up() -> str:
     # For good: a limit that each job set and restored would be lifted under another session's job.
     threadpool_limits(1)
+    # The thread that serves files waits this long for each turn. At Python's 5 ms, Plotly's bundle takes seconds.
+    sys.setswitchinterval(0.0005)
     return f"<style>{Path(__file__).with_name('page.css').read_text(encoding='utf-8')}{TABLE_CSS}</style>"
 
 
