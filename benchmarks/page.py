@@ -16,6 +16,14 @@ from qndash.study.view import View
 from tests.browser.harness import QUIET, chromium_path, enter, serving, settle
 
 BARE_PAGE = 'import streamlit as st\nst.plotly_chart({"data": [{"y": [1, 2]}]})'
+# Timed in the page, at the frame that paints it.
+WATCH_CHARTS = """window.charts = {};
+(function look() {
+  const now = performance.now() / 1000;
+  if (document.getElementsByClassName("main-svg").length) charts.live = now;
+  if (charts.live || document.querySelector(".qn-sketch img")?.complete) charts.seen ??= now;
+  if (!charts.live) requestAnimationFrame(look);
+})()"""
 REDRAWN = """name => [...document.querySelectorAll('.js-plotly-plot')].every(
     plot => plot.textContent.includes(name))"""
 
@@ -41,15 +49,16 @@ def _large_n(page: Page) -> tuple[str, str]:
     return "Compare at n = 2,000: the first chart", f"{first:.0f} s, with {done} finished"
 
 
-def _first_chart(browser: Browser, path: str, script: str | None = None) -> tuple[float, float]:
-    """Seconds until a new server listens, and from then until a new browser shows a chart."""
+def _first_chart(browser: Browser, path: str, script: str | None = None) -> list[float]:
+    """Seconds until a new server listens; and from a new browser's request until a chart is seen, and is live."""
     with tempfile.TemporaryDirectory() as home, browser.new_context() as context:
         page, launched = context.new_page(), time.perf_counter()
+        page.add_init_script(WATCH_CHARTS)
         with serving(home, script) as (address, _):
-            asked = time.perf_counter()
+            start = time.perf_counter() - launched
             page.goto(f"{address}/{path}")
-            page.wait_for_function("document.querySelector('.main-svg')", polling=50, timeout=120_000)
-            return asked - launched, time.perf_counter() - asked
+            page.wait_for_function("charts.live", polling=500, timeout=120_000)
+            return [start, *page.evaluate("[charts.seen, charts.live]")]
 
 
 def _first_charts() -> Iterator[tuple[str, str]]:
@@ -69,9 +78,12 @@ def _first_charts() -> Iterator[tuple[str, str]]:
         browser = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
         rounds = [[_first_chart(browser, *visit) for visit in visits.values()] for _ in range(3)]
     medians = np.median(rounds, axis=0)
-    for name, (start, chart) in zip(visits, medians, strict=True):
-        share = f"{chart / medians[0, 1]:.1f}× the bare page"
-        yield f"The first chart of {name}", f"{chart:.1f} s, {share}, after {start:.1f} s to start the server"
+    for name, (start, seen, live) in zip(visits, medians, strict=True):
+        times = [f"{seconds:.1f} s, {seconds / medians[0, 2]:.1f}×" for seconds in (seen, live)]
+        yield (
+            f"The first chart of {name}",
+            f"seen at {times[0]}; live at {times[1]}; server start {start:.1f} s",
+        )
 
 
 def measure() -> Iterator[tuple[str, str]]:

@@ -1,6 +1,7 @@
 """The Papers page's reading of a study: what was printed, what we measured, and under which assumptions."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -149,9 +150,10 @@ class Reproduction:
             for side, (theirs, ours) in pairs.items():
                 symbol = "ring" if side == "baseline" else "circle"
                 marks.append(Points(theirs, ours, self.names[side], styles[side].colour, symbol, hover=hover))
-            panels.append(
-                Panel(Axis(f"published {COST_NAMES[cost]}", True, ends), Axis("ours", True, ends), marks)
-            )
+            # The panels are narrow, so a long axis has room for powers of ten only.
+            powers = [10.0**k for k in range(7) if ends[0] <= 10**k <= ends[1]]
+            axis = Axis("ours", True, ends, ticks=powers if len(powers) > 1 else ())
+            panels.append(Panel(replace(axis, title=f"published {COST_NAMES[cost]}"), axis, marks))
         return Chart(
             "Published against ours",
             panels,

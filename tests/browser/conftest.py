@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.harness import PATIENCE, QUIET, chromium_path, serving, settle
+from tests.browser.harness import INSTALLED, PATIENCE, QUIET, chromium_path, serving, settle
 
 
 @pytest.fixture(scope="session")
@@ -34,5 +34,5 @@ def visit(browser):
 
 @pytest.fixture
 def address(browser, home):
-    with serving(home) as (address, _):
+    with serving(home, None if INSTALLED else "app.py") as (address, _):
         yield address

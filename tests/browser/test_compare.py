@@ -26,3 +26,22 @@ def test_a_long_comparison_can_be_cancelled(address, visit):
     enter(page, "Dimension n", "2000")
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("runs are finished and kept")).to_be_visible()
+
+
+def test_a_sketch_stands_in_the_charts_place_until_plotly_arrives(address, browser):
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        page, held = context.new_page(), []
+        page.route("**/PlotlyChart*", lambda route: held.append(route))
+        page.goto(address)
+        layers = page.locator(".st-key-layers-chart-convergence")
+        picture = layers.locator(".qn-sketch img")
+        expect(picture).to_be_visible()
+        expect(page.get_by_role("button", name="Share")).to_be_visible()
+        sketched = picture.bounding_box()
+        while not held:
+            page.wait_for_timeout(100)
+        held[0].continue_()
+        expect(picture).to_be_hidden()
+        settle(page)
+        drawn = layers.locator(".nsewdrag").bounding_box()
+        assert all(abs(sketched[side] - drawn[side]) < 0.1 * drawn["height"] for side in drawn)

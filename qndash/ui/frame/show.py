@@ -1,6 +1,7 @@
 """Charts, tables and text on a page. Whatever a user wrote stays text."""
 
 import re
+import time
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -12,14 +13,14 @@ from streamlit import config
 from qndash import limits
 from qndash.render import interactive
 from qndash.render.chart import Chart
+from qndash.render.sketch import sketch
 from qndash.render.table import Table, html
 from qndash.ui.frame.exporting import export_control
 from qndash.wording import sentences
 
-WHOLE_ROWS, MOST_ROWS = (
-    70,
-    2000,
-)  # a longer table scrolls, and says so; past the second, only its export is whole
+WHOLE_ROWS = 70  # a longer table scrolls, and says so
+MOST_ROWS = 2000  # past this, only its export is whole
+SKETCH_SECONDS = 20  # after a visit's first chart; by then the browser has Plotly
 
 
 def plain(text: str) -> str:
@@ -80,9 +81,16 @@ def chart(
         note("Nothing to draw for these runs.")
         return None
     options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if selectable else {}
-    figure = go.Figure(interactive.figure(drawn), _validate=False)  # tests validate; here it doubles the time
     key = key or "chart-" + re.sub(r"\W+", "-", drawn.title.lower())
-    event = st.plotly_chart(figure, config=interactive.CONFIG, key=key, alt=drawn.title, **options)
+    plot = interactive.figure(drawn)
+    with st.container(key=f"layers-{key}"):
+        first_seen = st.session_state.setdefault("first chart at", time.monotonic())
+        if time.monotonic() - first_seen < SKETCH_SECONDS and (still := sketch(drawn, plot["layout"])):
+            st.html(still)
+        else:
+            st.empty()  # so that the chart keeps its place, and is not drawn anew
+        figure = go.Figure(plot, _validate=False)  # tests validate; here it doubles the time
+        event = st.plotly_chart(figure, config=interactive.CONFIG, key=key, alt=drawn.title, **options)
     _foot(drawn, sentences(drawn.note, "Click a point to open it in Compare.") if selectable else drawn.note)
     for point in event.selection.points if selectable else ():
         if data := point.get("customdata"):

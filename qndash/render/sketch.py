@@ -1,0 +1,168 @@
+"""A `Chart` as plain HTML, laid out as Plotly will lay it out. A browser shows it seconds before it has Plotly."""
+
+import math
+from base64 import b64encode
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from qndash.render.chart import Band, Chart, Line, Mark, Panel, Points, log_extent, plain_log_ticks
+from qndash.render.interactive import GRID
+from qndash.render.palette import DASH_PATTERNS, Style
+from qndash.render.table import swatch
+from qndash.render.thinning import thin
+
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+GLYPHS = {"circle": "●", "ring": "○", "cross": "×", "triangle": "▼", "diamond": "◆", "star": "★", "none": " "}
+LETTER = 6.2  # pixels, for the margins that labels need
+WIDENED = 6  # pixels that Plotly adds below an axis with a title
+MOST_POINTS = 2000
+
+
+class Ruler:
+    """One axis: where values fall on it, from 0 to 100, and its ticks."""
+
+    def __init__(self, panel: Panel, side: str) -> None:
+        self.axis = getattr(panel, side)
+        if self.axis.log:
+            self.low, self.high = np.log10(log_extent([panel], side))
+        else:
+            self.low, self.high = self.axis.range or _linear_extent(panel, side)
+
+    def place(self, values: Any) -> Any:
+        values = np.asarray(values, dtype=float)
+        return 100 * ((np.log10(values) if self.axis.log else values) - self.low) / (self.high - self.low)
+
+    def ticks(self) -> dict[float, str]:
+        if self.axis.labels is not None:
+            return dict(enumerate(self.axis.labels))
+        if not self.axis.log:
+            return {tick: f"{tick:,g}".replace("-", "−") for tick in self._round_numbers(self.axis.whole)}
+        if plain := self.axis.ticks or plain_log_ticks(10**self.low, 10**self.high):
+            return {tick: f"{tick:,g}" for tick in plain}
+        powers = self._round_numbers(whole=True)
+        return {10**k: "10" + f"{k:g}".translate(SUPERSCRIPTS) if k else "1" for k in powers}
+
+    def _round_numbers(self, whole: bool) -> list[float]:
+        low, high = sorted((self.low, self.high))
+        least = max((high - low) / 7, whole)
+        unit = 10.0 ** math.floor(math.log10(least))
+        step = next(multiple * unit for multiple in (1, 2, 5, 10) if multiple * unit >= least)
+        return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _linear_extent(panel: Panel, side: str) -> tuple[float, float]:
+    parts = (side, "low", "high") if side == "y" else (side,)
+    values = np.concatenate(
+        [np.asarray(getattr(m, part, ()), dtype=float) for m in panel.marks for part in parts]
+    )
+    values = values[np.isfinite(values)]
+    low, high = (values.min(), values.max()) if values.size else (0.0, 0.0)
+    pad = 0.05 * (high - low) or max(1.0, abs(high))
+    return low - pad, high + pad
+
+
+def _path(x: Any, y: Any, steps: bool = False) -> str:
+    moves, drawing = [], False
+    for across, up in zip(x, y, strict=True):
+        if not math.isfinite(across + up):
+            drawing = False
+        elif drawing and steps:
+            moves.append(f"H{across:.2f}V{100 - up:.2f}")
+        else:
+            moves.append(f"{'L' if drawing else 'M'}{across:.2f} {100 - up:.2f}")
+            drawing = True
+    return "".join(moves)
+
+
+def _stretched(path: str, look: str) -> str:
+    shape = f'<path d="{path}" vector-effect="non-scaling-stroke" {look}/>'
+    return f'<svg viewBox="0 0 100 100" preserveAspectRatio="none">{shape}</svg>'
+
+
+def _shapes(mark: Mark, x: Ruler, y: Ruler) -> Iterator[str]:
+    across = x.place(mark.x)
+    if isinstance(mark, Line):
+        kept = thin(mark.y, mark.keep)
+        dashes = ",".join(f"{length * mark.width:g}" for length in DASH_PATTERNS[mark.dash]) or "none"
+        look = f'fill="none" stroke="{mark.colour}" stroke-width="{mark.width}" stroke-dasharray="{dashes}"'
+        yield _stretched(_path(across[kept], y.place(mark.y)[kept], mark.steps), look)
+        if mark.markers:
+            yield from _shapes(Points(mark.x, mark.y, colour=mark.colour, size=5), x, y)
+    elif isinstance(mark, Band):
+        low, high = y.place(mark.low), y.place(mark.high)
+        kept = np.intersect1d(np.flatnonzero(np.isfinite(low + high)), np.union1d(thin(low), thin(high)))
+        outline = _path([*across[kept], *across[kept][::-1]], [*low[kept], *high[kept][::-1]])
+        yield _stretched(outline, f'fill="{mark.colour}" opacity="0.18"')
+    elif isinstance(mark, Points):
+        look = f'fill="{mark.colour}" font-size="{1.3 * mark.size:g}" text-anchor="middle" dy="0.32em"'
+        for left, up in zip(across, y.place(mark.y), strict=True):
+            if math.isfinite(left + up):
+                yield f'<text x="{left:.2f}%" y="{100 - up:.2f}%" {look}>{GLYPHS.get(mark.symbol, "■")}</text>'
+
+
+def _picture(panel: Panel, x: Ruler, y: Ruler) -> str:
+    """As an image, because Streamlit strips SVG from HTML."""
+    grid = [f"M{x.place(tick):.2f} 0V100" for tick in x.ticks() if x.axis.labels is None]
+    grid += [f"M0 {100 - y.place(tick):.2f}H100" for tick in y.ticks() if y.axis.labels is None]
+    shapes = "".join(shape for mark in panel.marks if len(mark.x) for shape in _shapes(mark, x, y))
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg">{_stretched("".join(grid), f"stroke={GRID!r}")}{shapes}</svg>'
+    return f'<img alt="" src="data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}">'
+
+
+def _labels(role: str, edge: str, ruler: Ruler, texts: Any) -> str:
+    return "".join(
+        f'<span class="{role}" style="{edge}:{ruler.place(at):.2f}%">{escape(text)}</span>'
+        for at, text in texts.items()
+    )
+
+
+def _legend(panel: Panel) -> str:
+    keys: dict[str, str] = {}
+    for mark in panel.marks:
+        if isinstance(mark, Line | Points) and mark.name and mark.legend and len(mark.x):
+            glyph = f'<b style="color:{mark.colour}">{GLYPHS.get(getattr(mark, "symbol", ""), "■")} </b>'
+            keys.setdefault(
+                mark.name, swatch(Style(mark.colour, mark.dash)) if isinstance(mark, Line) else glyph
+            )
+    return "".join(f"<span>{key}{escape(name)}</span>" for name, key in keys.items())
+
+
+def _plot(panel: Panel, margin: dict[str, int], legend: str) -> str:
+    x, y = Ruler(panel, "x"), Ruler(panel, "y")
+    if not all(0 < abs(ruler.high - ruler.low) < math.inf for ruler in (x, y)):
+        return "<div></div>"
+    left, right = (
+        max([margin[side], *(12 + LETTER * len(text) for text in texts.values())])
+        for side, texts in (("l", y.ticks()), ("r", panel.beside))
+    )
+    return (
+        f'<div style="margin:{margin["t"]}px {right:.0f}px {margin["b"] + WIDENED}px {left:.0f}px">'
+        f"{_picture(panel, x, y)}{_labels('below', 'left', x, x.ticks())}"
+        f"{_labels('before', 'bottom', y, y.ticks())}{_labels('after', 'bottom', y, panel.beside)}"
+        f'<span class="x">{escape(x.axis.title)}</span><span class="y">{escape(y.axis.title)}</span>'
+        f"<p>{legend}</p></div>"
+    )
+
+
+def _is_simple(chart: Chart) -> bool:
+    if chart.rows > 1 or chart.shared or chart.scale or any(p.title or p.x.hidden for p in chart.panels):
+        return False
+    marks = [mark for panel in chart.panels for mark in panel.marks]
+    points = sum(len(mark.x) for mark in marks if isinstance(mark, Points))
+    return points <= MOST_POINTS and all(isinstance(mark, Line | Points | Band) for mark in marks)
+
+
+def sketch(chart: Chart, layout: dict[str, Any]) -> str:
+    """`layout` is that of its Plotly figure. Maps and grids of panels get no sketch."""
+    if not _is_simple(chart):
+        return ""
+    with np.errstate(all="ignore"):
+        plots = [
+            _plot(panel, layout["margin"], "" if place else _legend(panel))
+            for place, panel in enumerate(chart.panels)
+        ]
+    height = f"height:{layout['height']}px"
+    return f'<div class="qn-sketch" style="{height}" aria-hidden="true">{"".join(plots)}</div>'
