@@ -114,6 +114,8 @@ def _read(text: str) -> Function:
         notes += (readings.BY_NUMBER,)
     if reader.repeated:
         notes += (readings.REPEATED,)
+    if readings.EQUATION_NUMBER.search(plain):
+        notes += (readings.AS_FACTOR,)
     indices = [entry.index.value for entry in entries if isinstance(entry.index, Number)]
     lengths = [length for node in walk(tree) if (length := _listed_length(node))]
     least = int(min(max([1, len(header.names), len(order), *indices, *lengths]), 2**53))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from qndash.render.palette import DASH_PATTERNS, Style
 
+LONG = 48  # characters, from which a cell wraps
 MISSING = "–"
 CSS = Path(__file__).with_name("table.css").read_text(encoding="utf-8")
 
@@ -83,6 +84,11 @@ def swatch(style: Style) -> str:
 def html(table: Table, scrolls: bool = False) -> str:
     """One that `scrolls` says so, lest its first screen be taken for all of it."""
     aligned = ["number" if numeric else "" for numeric in table.numeric()]
+    for place in range(1, len(aligned)):  # on a phone, a column of sentences goes beneath the rest of its row
+        if not any(group for group, _ in table.spans()) and any(
+            len(row[place].text) > LONG for row in table.rows
+        ):
+            aligned[place] = "prose"
     upper = "".join(
         f'<th colspan="{span}" class="{"group" if group else ""}">{escape(group)}</th>'
         for group, span in table.spans()
@@ -93,7 +99,7 @@ def html(table: Table, scrolls: bool = False) -> str:
     rows = [
         "<tr>"
         + "".join(
-            f'<td class="{side} {cell.tone} {"long" if len(cell.text) > 48 else ""}">'
+            f'<td class="{side} {cell.tone} {"long" if len(cell.text) > LONG else ""}">'
             f"{swatch(cell.style) if cell.style else ''}{escape(cell.text)}</td>"
             for side, cell in zip(aligned, row, strict=True)
         )

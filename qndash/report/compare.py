@@ -18,6 +18,7 @@ from qndash.render.chart import Chart
 from qndash.render.table import Table
 from qndash.report.benchmark import Benchmark
 from qndash.report.contents import Block, Note, Remark, Section
+from qndash.solver.endings import in_plain_words
 from qndash.study.results import Results
 from qndash.study.spec import Instance, StudySpec
 from qndash.study.view import ROUNDING_TAB, View
@@ -72,7 +73,7 @@ class Comparison:
         yield from charts if self.view.side_by_side else [charts]
         yield self.definiteness()
         yield self.outcomes()
-        yield from map(Remark, self.remarks())
+        yield from (Remark(in_plain_words(remark)) for remark in self.remarks())
         if len(self.instances) > 1:
             yield self.totals()
             if self._all.rests_on_rounding():

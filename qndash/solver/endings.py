@@ -54,6 +54,22 @@ ENDINGS = {
     "cancelled": Ending(99, "cancelled", "The run was stopped on request. Its x can start another."),
 }
 
+# The messages name arguments, which mean nothing to the reader of a page or a report.
+PLAIN_WORDS = {
+    "max_iter": "it",
+    "max_evals": "the evaluation limit",
+    "on_ascent='restart'": "a restart there",
+    "xrtol": "its tolerance",
+    "ftol": "its tolerance",
+    "gtol": "the tolerance on ‖g‖",
+}
+
+
+def in_plain_words(message: str) -> str:
+    for name, words in PLAIN_WORDS.items():
+        message = message.replace(name, words)
+    return message
+
 
 class Stop(Exception):
     """Ends a run from wherever it is noticed."""

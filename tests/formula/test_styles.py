@@ -268,3 +268,17 @@ def test_a_click_in_the_workshop_takes_the_other_reading():
     widget(app, "button", "Count from 0, as Python does").click().run()
     assert app.latex[0].value.count("x_{3}^{4}") == 1
     assert not app.info
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["x1^2 + x2^2   (2)", r"$f(x) = x_1^2 + x_{2}^{2} \qquad (2)$", "x² + y² (2).", "(x1^2 + 0.5) (2.0)"],
+)
+def test_what_may_be_an_equation_number_stays_a_factor_and_is_pointed_out(text):
+    assert qndash.formula_problem(text, x0=[1, 1]).fun([1, 1]) == 3
+    assert "read as a factor" in formula_notes(text)[0].said
+
+
+@pytest.mark.parametrize("text", ["x1^2 * (2)", "x1 + sqrt (2)", "x(1)^2 + x(2)", r"x_1^2 \tag{2}"])
+def test_other_numbers_in_brackets_get_no_note(text):
+    assert not formula_notes(text)

@@ -72,6 +72,12 @@ def test_function_values_as_papers_write_them(text):
         qndash.update(typed(text), H, s, y, g)
 
 
+@given(st.permutations(["r = 1/w", "w = y'*s", "V = I - r*y*s'", "z = r*s", "H = V'*H*V + z*s'"]))
+def test_definitions_may_come_in_any_order(lines):
+    step = random_step(2, 4)
+    assert_close(qndash.update(typed("\n".join(lines)), *step), textbook.bfgs(*step))
+
+
 def test_a_condition_chooses_a_branch_and_the_other_cannot_spoil_it():
     H, s, y, g = random_step(1, 4)
     cautious = typed("H = if(s'*y > eps*norm(g)*norm(s)^2, bfgs(s, y), H)")

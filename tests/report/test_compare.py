@@ -31,6 +31,12 @@ def test_a_quick_failure_is_no_win():
     assert compared.headline().startswith("SR1 failed.")
 
 
+def test_a_page_names_no_arguments():
+    compared = comparison(["bfgs"], settings={"max_iter": 2})
+    said = [block for block in compared.sections()[0].blocks() if isinstance(block, str)]
+    assert said == ["BFGS: The iteration limit was reached. Raise it, or try a restart rule."]
+
+
 def test_another_minimum_is_no_win():
     exact = {"id": "bfgs", "settings": {"line_search": "exact"}, "label": "exact"}
     compared = comparison(

@@ -23,6 +23,8 @@ LANGUAGES = {
 }
 STATED_FIRST = re.compile(r"#\s*indices from ([01])\b")
 HEADER_ORDER = "# variables in the header's order"
+# Only after an operand, and not after a function's name. Stored formulas have always multiplied by it.
+EQUATION_NUMBER = re.compile(r"(?:[\d)\]}²³⁴]|\b[xyz])\s+\(\d+(?:\.\d+)?\)[\s.,]*\Z")
 PROBE_SIZES = (720, 1440)  # that blocks of any usual size divide
 
 
@@ -52,6 +54,9 @@ BY_NUMBER = Note(
     HEADER_ORDER,
 )
 REPEATED = Note("A sum or product without an index has one number as its term, which was taken n times.")
+AS_FACTOR = Note(
+    "The number in brackets at the end was read as a factor. If it numbers the equation, delete it."
+)
 
 
 def language_of(text: str, body: str) -> str:

@@ -25,7 +25,8 @@ def _draw(exhibit: Exhibit, titled: bool, on_point: OnPoint | None) -> None:
         case Table():
             show.table(exhibit, titled)
         case Formula():
-            st.container(border=True).latex(exhibit.latex)
+            with st.container(border=True):
+                show.formula(exhibit.latex)
         case Labelled():
             show.lead(exhibit.body, exhibit.label)
         case Remark():

@@ -128,7 +128,8 @@ def your_rule(form: Form) -> None:
         rule = _pick_rule(form)
         with right:
             method = rule.method
-            st.container(border=True).latex(method.latex)
+            with st.container(border=True):
+                show.formula(method.latex)
             if rule.update and method.curvature == "positive":
                 show.note(
                     "Like BFGS, it is skipped when sᵀy ≤ 0: on trial steps it then always lost definiteness."
