@@ -86,8 +86,33 @@ def _first_charts() -> Iterator[tuple[str, str]]:
         )
 
 
+def _verdict() -> tuple[str, str]:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        serving(home) as (address, _),
+        sync_playwright() as playwright,
+    ):
+        page = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_page()
+        page.set_default_timeout(900_000)
+        page.goto(f"{address}/Verdict")
+        settle(page)
+        started, answer = time.perf_counter(), page.locator(".qn-answer")
+        page.get_by_role("button", name="Get the verdict").click()
+        answer.filter(has_text="Provisional", has_not_text="unclear").wait_for()
+        provisional, said = time.perf_counter() - started, answer.inner_text()
+        page.get_by_text("tuning the search").wait_for()
+        conditions = time.perf_counter() - started
+        answer.filter(has_not_text="Provisional").wait_for()
+        times = f"{provisional:.0f} s to “{said}”, {conditions:.0f} s for the conditions"
+        return (
+            "The verdict on β-BFGS, from an empty cache",
+            f"{times}, {time.perf_counter() - started:.0f} s in all",
+        )
+
+
 def measure() -> Iterator[tuple[str, str]]:
     yield from _first_charts()
+    yield _verdict()
     with (
         tempfile.TemporaryDirectory() as home,
         serving(home) as (address, _),

@@ -1,7 +1,9 @@
 """Time per iteration, against SciPy and against bare BLAS. Same objective, one thread, trace on."""
 
+import statistics
+import subprocess
+import sys
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -10,6 +12,7 @@ import scipy.optimize
 from scipy.linalg.blas import dsymv, dsyr2
 
 import qndash
+from qndash.problems import PROBLEMS
 
 TYPED_BFGS = {
     "named": "H = bfgs(s, y)",
@@ -17,6 +20,15 @@ TYPED_BFGS = {
     "as a product": "r = 1/(y'*s); H = (I - r*s*y')*H*(I - r*y*s') + r*s*s'",
     "with another y": "H = bfgs(s, y + 1e-12*s)",
 }
+# Resident memory in a new process, on Linux. tracemalloc would also count addresses that are never touched.
+PEAK_MEMORY = """
+import pathlib, qndash
+def peak(): return int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+p = qndash.get_problem("rosenbrock", 1_000_000)
+before = peak()
+qndash.minimize(p.fun, p.x0, p.grad)
+print(round((peak() - before) / 1e6))
+"""
 
 
 def best_of(rounds: int, *contenders: Callable[[], float]) -> list[float]:
@@ -53,19 +65,28 @@ def bare_blas(n: int, iterations: int) -> Callable[[], int]:
     return run
 
 
-def an_evaluation(name: str, c2: float) -> tuple[str, str]:
-    """Whole runs at n = 10, with their set-up and our final checks."""
-    p = qndash.get_problem(name, 10)
+def an_evaluation(p: qndash.Problem, **options: Any) -> float:
+    """Our time for each, over L-BFGS-B's. These are whole runs, with their set-up and our final checks."""
 
     def bfgs() -> float:
-        run = qndash.minimize(p.fun, p.x0, p.grad, search_params={"c2": c2})
+        run = qndash.minimize(p.fun, p.x0, p.grad, **options)
         return (run.nfev + run.njev) / 2
 
     def lbfgsb() -> float:
         return scipy.optimize.minimize(p.fun, p.x0, jac=p.grad, method="L-BFGS-B", options={"ftol": 0}).nfev
 
-    mine, theirs = best_of(300, bfgs, lbfgsb)
-    return f"An evaluation of {name}, n = 10, c₂ = {c2}", f"{mine / theirs:.2f}× its cost under L-BFGS-B"
+    with np.errstate(all="ignore"):
+        mine, theirs = best_of(30, bfgs, lbfgsb)
+    return mine / theirs
+
+
+def evaluations() -> Iterator[tuple[str, str]]:
+    problems = [p for family in PROBLEMS if 8 <= (p := family.problem(10)).n <= 12]
+    for title, options in (("by default", {}), ("c₂ = 0.1", {"search_params": {"c2": 0.1}})):
+        ratios = {p.id: an_evaluation(p, **options) for p in problems}
+        mean = statistics.geometric_mean(ratios.values())
+        figures = f"{mean:.2f}× its cost under L-BFGS-B; {ratios['rosenbrock']:.2f}× on Rosenbrock"
+        yield f"An evaluation, {len(ratios)} functions near n = 10, {title}", figures
 
 
 def a_million() -> tuple[str, str]:
@@ -82,15 +103,11 @@ def a_million() -> tuple[str, str]:
         return 1
 
     mine, theirs = best_of(1, solve, lbfgsb)
-    tracemalloc.start()
-    storage = qndash.minimize(p.fun, p.x0, p.grad).hess_inv.storage
-    untouched = storage.rows[storage.order :].nbytes  # reserved addresses, never given memory
-    peak = tracemalloc.get_traced_memory()[1] - untouched
-    tracemalloc.stop()
-    return (
-        "Rosenbrock, n = 1,000,000, solved",
-        f"{mine / theirs:.2f}× L-BFGS-B's time ({mine:.1f} s), {peak / 1e6:.0f} MB",
-    )
+    megabytes = subprocess.run(
+        [sys.executable, "-c", PEAK_MEMORY], capture_output=True, text=True, check=True
+    ).stdout
+    figures = f"{mine / theirs:.2f}× L-BFGS-B's time ({mine:.1f} s), {megabytes.strip()} MB"
+    return "Rosenbrock, n = 1,000,000, solved", figures
 
 
 def a_formula() -> Iterator[tuple[str, str]]:
@@ -113,8 +130,7 @@ def measure() -> Iterator[tuple[str, str]]:
     for method in ("bfgs", "convex", "ss-broyden"):
         mine_each, bare = best_of(5, ours(2000, 200, method=method), bare_blas(2000, 200))
         yield f"{method} iteration, dense, n = 2000", f"{mine_each / bare:.2f}× one dsymv + dsyr2"
-    for name in ("rosenbrock", "chained-rosenbrock"):
-        yield from (an_evaluation(name, c2) for c2 in (0.9, 0.1))
+    yield from evaluations()
     for n, rounds, iterations in ((10, 100, 5000), (1000, 5, 200)):
         for form, text in TYPED_BFGS.items():
             rule = qndash.formula_method({"name": form, "update": text})
