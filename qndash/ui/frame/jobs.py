@@ -23,6 +23,7 @@ from qndash.wording import counted
 
 HEAVY_N = 2000  # above this a link waits for a click at once: even one iteration takes much memory
 REDRAW = (0.8, 20.0)  # seconds between drawings of partial results: half of the time so far, within these
+LOOKS = (0.5, 1.5)  # seconds between looks at a brief and a long job; each takes time from the workers
 FEW_RUNS = 60  # of so few, each is drawn as it finishes
 # By visitor and study. A job outlives its tab, and a reload finds it here.
 _LIVE: WeakValueDictionary[tuple[str, str, bool], Job] = WeakValueDictionary()
@@ -174,7 +175,9 @@ def _status(form: Form, purposes: Sequence[str], jobs: Sequence[Job]) -> None:
         if MAIN in purposes and jobs[0].cache.fault:
             show.remarks([jobs[0].cache.fault])
         if "running" in states:
-            _watch(jobs, purposes[0], _stage(form, purposes[0]), done, time.monotonic())
+            brief = total <= FEW_RUNS or max(job.elapsed for job in jobs) < 5
+            watch = st.fragment(_watch, run_every=LOOKS[0] if brief else LOOKS[1])
+            watch(jobs, purposes[0], _stage(form, purposes[0]), done, time.monotonic())
         elif states != {"finished"}:
             cause = next((f"Stopped: {job.error}" for job in jobs if job.error), "Cancelled.")
             if "paused" in states:
@@ -190,7 +193,6 @@ def _status(form: Form, purposes: Sequence[str], jobs: Sequence[Job]) -> None:
                 )
 
 
-@st.fragment(run_every=0.5)
 def _watch(jobs: Sequence[Job], name: str, stage: str, drawn: int, drawn_at: float) -> None:
     running, (done, total) = [job for job in jobs if job.state == "running"], _counts(jobs)
     if not running:
@@ -202,7 +204,8 @@ def _watch(jobs: Sequence[Job], name: str, stage: str, drawn: int, drawn_at: flo
     )
     if done > drawn and time.monotonic() - drawn_at > pause:
         st.rerun()
-    left = max(job.seconds_left or 0 for job in running)
+    computed = sum(job.computed for job in jobs)  # together, since they share the workers
+    left = computed and running[0].elapsed / computed * (total - done)
     text = f"{stage}{done:,} of {total:,} runs after {duration(running[0].elapsed)}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(done / total, f"{text}, about {duration(left)} left" if left else text)
