@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from qndash.render.palette import DASH_PATTERNS, Style
 
 LONG = 48  # characters, from which a cell wraps
+STACKED_COLUMNS = 9
 MISSING = "–"
 CSS = Path(__file__).with_name("table.css").read_text(encoding="utf-8")
 
@@ -81,14 +82,19 @@ def swatch(style: Style) -> str:
     )
 
 
+def _column_classes(table: Table) -> list[str]:
+    """On a phone, a column of prose goes beneath the rest of its row, where the rest then fits."""
+    classes = ["number" if numeric else "" for numeric in table.numeric()]
+    if len(classes) <= STACKED_COLUMNS and not any(group for group, _ in table.spans()):
+        for place in range(1, len(classes)):
+            if any(len(row[place].text) > LONG for row in table.rows):
+                classes[place] = "prose"
+    return classes
+
+
 def html(table: Table, scrolls: bool = False) -> str:
     """One that `scrolls` says so, lest its first screen be taken for all of it."""
-    aligned = ["number" if numeric else "" for numeric in table.numeric()]
-    for place in range(1, len(aligned)):  # on a phone, a column of sentences goes beneath the rest of its row
-        if not any(group for group, _ in table.spans()) and any(
-            len(row[place].text) > LONG for row in table.rows
-        ):
-            aligned[place] = "prose"
+    aligned = _column_classes(table)
     upper = "".join(
         f'<th colspan="{span}" class="{"group" if group else ""}">{escape(group)}</th>'
         for group, span in table.spans()

@@ -152,7 +152,7 @@ class Reproduction:
                 marks.append(Points(theirs, ours, self.names[side], styles[side].colour, symbol, hover=hover))
             # The panels are narrow, so a long axis has room for powers of ten only.
             powers = [10.0**k for k in range(7) if ends[0] <= 10**k <= ends[1]]
-            axis = Axis("ours", True, ends, ticks=powers if len(powers) > 1 else ())
+            axis = Axis("" if panels else "ours", True, ends, ticks=powers if len(powers) > 1 else ())
             panels.append(Panel(replace(axis, title=f"published {COST_NAMES[cost]}"), axis, marks))
         return Chart(
             "Published against ours",

@@ -4,6 +4,7 @@ from qndash.experiments.presets import presets
 from qndash.sharing.link import to_token
 from qndash.study.view import View
 from tests.browser.harness import enter, open_tab, row_of, settle
+from tests.builders import study
 
 
 def test_a_row_opens_in_compare_and_a_study_survives_a_change_of_page(address, visit):
@@ -33,3 +34,13 @@ def test_a_row_opens_in_compare_and_a_study_survives_a_change_of_page(address, v
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("of 336 runs are finished and kept")).to_be_visible()
     expect(page.get_by_label("Dimensions n", exact=True)).to_have_value("4, 1000, 2000")
+
+
+def test_a_phone_shows_every_column_of_the_verdicts(address, visit):
+    spec = study(["bfgs", "dfp"], ["logistic-dfp-paper"], dimensions=[4], starts={"perturbation": 0.1})
+    page = visit(f"{address}/Benchmark?s={to_token(spec, View(page='Benchmark'))}")
+    page.set_viewport_size({"width": 420, "height": 900})
+    table = page.locator(".qn-table").first
+    expect(table.locator("td.prose").last).to_contain_text("DFP")
+    page.wait_for_function("table => table.clientWidth < 420", arg=table.element_handle())
+    assert table.evaluate("table => table.scrollWidth <= table.clientWidth + 1")

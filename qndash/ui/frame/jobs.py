@@ -208,5 +208,5 @@ def _watch(jobs: Sequence[Job], name: str, stage: str, drawn: int, drawn_at: flo
     left = computed and running[0].elapsed / computed * (total - done)
     text = f"{stage}{done:,} of {total:,} runs after {duration(running[0].elapsed)}"
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(done / total, f"{text}, about {duration(left)} left" if left else text)
+        st.progress(done / total, f"{text}, about {duration(left)} left" if left >= 1 else text)
         st.button("Cancel", key=f"cancel-{name}", on_click=_cancel, args=(running,))
