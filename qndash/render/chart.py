@@ -147,7 +147,7 @@ def log_extent(panels: Sequence[Panel], side: str) -> tuple[float, float]:
     decades = np.log10(values[np.isfinite(values) & (values > 0)])
     low, high = (decades.min(), decades.max()) if decades.size else (0, 1)
     pad = 0.05 * (high - low) + 0.03
-    return 10 ** max(low - pad, -307), 10 ** min(high + pad, 307)
+    return 10.0 ** max(low - pad, -307), 10.0 ** min(high + pad, 307)
 
 
 def plain_log_ticks(low: float, high: float) -> list[float]:

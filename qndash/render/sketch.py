@@ -33,7 +33,7 @@ class Ruler:
 
     def place(self, values: Any) -> Any:
         values = np.asarray(values, dtype=float)
-        return 100 * ((np.log10(values) if self.axis.log else values) - self.low) / (self.high - self.low)
+        return ((np.log10(values) if self.axis.log else values) - self.low) / (self.high - self.low) * 100
 
     def ticks(self) -> dict[float, str]:
         if self.axis.labels is not None:
@@ -132,7 +132,7 @@ def _legend(panel: Panel) -> str:
 
 def _plot(panel: Panel, margin: dict[str, int], legend: str) -> str:
     x, y = Ruler(panel, "x"), Ruler(panel, "y")
-    if not all(0 < abs(ruler.high - ruler.low) < math.inf for ruler in (x, y)):
+    if not all(1e-300 < abs(ruler.high - ruler.low) < math.inf for ruler in (x, y)):
         return "<div></div>"
     left, right = (
         max([margin[side], *(12 + LETTER * len(text) for text in texts.values())])

@@ -56,12 +56,12 @@ ENDINGS = {
 
 # The messages name arguments, which mean nothing to the reader of a page or a report.
 PLAIN_WORDS = {
-    "max_iter": "it",
-    "max_evals": "the evaluation limit",
-    "on_ascent='restart'": "a restart there",
-    "xrtol": "its tolerance",
-    "ftol": "its tolerance",
-    "gtol": "the tolerance on ‖g‖",
+    "Raise max_iter": "Raise it",
+    "Raise max_evals": "Raise the evaluation limit",
+    "Try on_ascent='restart'": "Try a restart there",
+    "within xrtol": "within its tolerance",
+    "within ftol": "within its tolerance",
+    " gtol": " the tolerance on ‖g‖",
 }
 
 

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from qndash.render import interactive
@@ -50,6 +50,8 @@ def test_a_map_has_no_sketch():
 
 @pytest.mark.parametrize("log", [False, True])
 @given(st.lists(st.floats(), min_size=1, max_size=6))
+@example([1e307])
+@example([0.0, 1e-322])
 def test_any_numbers_give_a_small_picture_or_none(log, values):
     k = np.arange(len(values))
     with np.errstate(all="ignore"):
