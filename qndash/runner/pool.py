@@ -18,7 +18,7 @@ from joblib.externals.loky.backend import get_context
 POLL_SECONDS = 0.1
 IDLE_SECONDS = 300  # a worker with nothing to do ends after this
 GRACE_SECONDS = 2.0  # for a call to end by itself, once it is out of time or no longer wanted
-NICENESS = 10  # pages come first
+NICENESS = 5  # pages come first; much more, and other programs starve a study
 SESSION_SHARE = Path("/proc/self/autogroup")
 
 _STARTING = threading.Lock()

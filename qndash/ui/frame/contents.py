@@ -25,8 +25,7 @@ def _draw(exhibit: Exhibit, titled: bool, on_point: OnPoint | None) -> None:
         case Table():
             show.table(exhibit, titled)
         case Formula():
-            with st.container(border=True):
-                show.formula(exhibit.latex)
+            st.container(border=True).latex(exhibit.latex)
         case Labelled():
             show.lead(exhibit.body, exhibit.label)
         case Remark():

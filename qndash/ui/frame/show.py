@@ -63,14 +63,6 @@ def remarks(texts: Sequence[str]) -> None:
         st.warning("  \n".join(map(plain, texts)), icon=":material/info:")
 
 
-def formula(latex: str) -> None:
-    """Where the page is narrow, it breaks between its equations, and within none."""
-    equations = [latex] if r"\begin" in latex else latex.split(r"\qquad")
-    if any(equation.count("{") != equation.count("}") for equation in equations):
-        equations = [latex]
-    st.latex(r"\qquad\allowbreak".join(f"{{{equation}}}" for equation in equations))
-
-
 def _foot(exhibit: Chart | Table, text: str) -> None:
     with st.container(horizontal=True, horizontal_alignment="right", wrap=False):
         note(text)

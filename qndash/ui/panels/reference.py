@@ -23,7 +23,7 @@ def method_card(method: Method) -> None:
         baseline = f" Its baseline is {METHODS[method.baseline].name}." if method.baseline else ""
         st.markdown(show.plain(method.summary + baseline))
         if method.latex:
-            show.formula(method.latex)
+            st.latex(method.latex)
         if method.claims.stated:
             st.markdown("**Claimed:** " + "; ".join(reference.claims_in_words(method)) + ".")
         if method.parameters:

@@ -128,8 +128,7 @@ def your_rule(form: Form) -> None:
         rule = _pick_rule(form)
         with right:
             method = rule.method
-            with st.container(border=True):
-                show.formula(method.latex)
+            st.container(border=True).latex(method.latex)
             if rule.update and method.curvature == "positive":
                 show.note(
                     "Like BFGS, it is skipped when sᵀy ≤ 0: on trial steps it then always lost definiteness."
