@@ -136,7 +136,8 @@ class Reproduction:
         return self.rows[f"our_{side}_{cost}"].clip(lower=1).where(self.rows[f"our_{side}_success"].eq(True))
 
     def scatter(self) -> Chart:
-        panels, styles = [], dict(zip(SIDES, entry_styles(self.results.spec.methods), strict=True))
+        panels: list[Panel] = []
+        styles = dict(zip(SIDES, entry_styles(self.results.spec.methods), strict=True))
         hover = [f"{row.function}, n = {row.printed_n}" for row in self.rows.itertuples()]
         for cost in self.costs:
             pairs = {

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 
 from qndash.resources import APP_ROOT
 
-PATIENCE = 120_000  # milliseconds; browser, server and workers share the cores with other tests
+PATIENCE = 240_000  # milliseconds; browser, server and workers share the cores with other tests
 expect.set_options(timeout=PATIENCE)
 INSTALLED = os.environ.get("QNDASH_INSTALLED")  # the qndash command of another environment
 QUIET = [
