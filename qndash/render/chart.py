@@ -137,14 +137,20 @@ class Chart:
         return max(1, -(-len(self.panels) // self.columns))
 
 
+def finite_values(panels: Sequence[Panel], side: str) -> Any:
+    """All that these panels draw along the axis `side`."""
+    parts = (side, "low", "high") if side == "y" else (side,)
+    drawn = [getattr(mark, part, ()) for panel in panels for mark in panel.marks for part in parts]
+    values = np.concatenate([[], *(np.asarray(part, dtype=float) for part in drawn)])
+    return values[np.isfinite(values)]
+
+
 def log_extent(panels: Sequence[Panel], side: str) -> tuple[float, float]:
     """The range of the log axis `side` ("x" or "y") that these panels share."""
     if given := getattr(panels[0], side).range:
         return given
-    parts = (side, "low", "high") if side == "y" else (side,)
-    drawn = [getattr(mark, part, ()) for panel in panels for mark in panel.marks for part in parts]
-    values = np.concatenate([[], *(np.asarray(part, dtype=float) for part in drawn)])
-    decades = np.log10(values[np.isfinite(values) & (values > 0)])
+    values = finite_values(panels, side)
+    decades = np.log10(values[values > 0])
     low, high = (decades.min(), decades.max()) if decades.size else (0, 1)
     pad = 0.05 * (high - low) + 0.03
     return 10.0 ** max(low - pad, -307), 10.0 ** min(high + pad, 307)

@@ -23,7 +23,7 @@ from qndash.render.chart import (
     plain_log_ticks,
 )
 from qndash.render.palette import DASH_PATTERNS, scale_stops, scale_ticks
-from qndash.render.thinning import thin
+from qndash.render.thinning import outline, thin
 
 CONFIG = {
     "displaylogo": False,
@@ -87,12 +87,10 @@ def _trace(mark: Mark, scale: Scale | None) -> dict[str, Any]:
             "hovertemplate": "%{hovertext}<extra></extra>" if mark.hover else "%{x:.6~g}, %{y:.4~g}",
         }
     if isinstance(mark, Band):
-        known = np.isfinite(np.asarray(mark.low, dtype=float) + np.asarray(mark.high, dtype=float))
-        x, low, high = (np.asarray(values, dtype=float)[known] for values in (mark.x, mark.low, mark.high))
-        kept = np.union1d(thin(low), thin(high))
+        x, y = outline(mark.x, mark.low, mark.high)
         return {
-            "x": _numbers(np.concatenate([x[kept], x[kept][::-1]])),
-            "y": _numbers(np.concatenate([low[kept], high[kept][::-1]])),
+            "x": _numbers(x),
+            "y": _numbers(y),
             "mode": "none",
             "fill": "toself",
             "fillcolor": mark.colour,

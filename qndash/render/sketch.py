@@ -8,11 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from qndash.render.chart import Band, Chart, Line, Mark, Panel, Points, log_extent, plain_log_ticks
+from qndash.render.chart import (
+    Band,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+    Points,
+    finite_values,
+    log_extent,
+    plain_log_ticks,
+)
 from qndash.render.interactive import GRID
 from qndash.render.palette import DASH_PATTERNS, Style
 from qndash.render.table import swatch
-from qndash.render.thinning import thin
+from qndash.render.thinning import outline, thin
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 GLYPHS = {"circle": "●", "ring": "○", "cross": "×", "triangle": "▼", "diamond": "◆", "star": "★", "none": " "}
@@ -54,11 +64,7 @@ class Ruler:
 
 
 def _linear_extent(panel: Panel, side: str) -> tuple[float, float]:
-    parts = (side, "low", "high") if side == "y" else (side,)
-    values = np.concatenate(
-        [np.asarray(getattr(m, part, ()), dtype=float) for m in panel.marks for part in parts]
-    )
-    values = values[np.isfinite(values)]
+    values = finite_values([panel], side)
     low, high = (values.min(), values.max()) if values.size else (0.0, 0.0)
     pad = 0.05 * (high - low) or max(1.0, abs(high))
     return low - pad, high + pad
@@ -92,10 +98,8 @@ def _shapes(mark: Mark, x: Ruler, y: Ruler) -> Iterator[str]:
         if mark.markers:
             yield from _shapes(Points(mark.x, mark.y, colour=mark.colour, size=5), x, y)
     elif isinstance(mark, Band):
-        low, high = y.place(mark.low), y.place(mark.high)
-        kept = np.intersect1d(np.flatnonzero(np.isfinite(low + high)), np.union1d(thin(low), thin(high)))
-        outline = _path([*across[kept], *across[kept][::-1]], [*low[kept], *high[kept][::-1]])
-        yield _stretched(outline, f'fill="{mark.colour}" opacity="0.18"')
+        edge = _path(*outline(across, y.place(mark.low), y.place(mark.high)))
+        yield _stretched(edge, f'fill="{mark.colour}" opacity="0.18"')
     elif isinstance(mark, Points):
         look = f'fill="{mark.colour}" font-size="{1.3 * mark.size:g}" text-anchor="middle" dy="0.32em"'
         for left, up in zip(across, y.place(mark.y), strict=True):

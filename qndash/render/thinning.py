@@ -19,3 +19,11 @@ def thin(y: Any, keep: Any = ()) -> Any:
     highest = starts + np.where(np.isnan(grid), -np.inf, grid).argmax(axis=1)
     edges = np.flatnonzero(np.diff(np.isfinite(y)))
     return np.unique(np.concatenate([[0, y.size - 1], lowest, highest, edges, edges + 1, keep]).astype(int))
+
+
+def outline(x: Any, low: Any, high: Any) -> tuple[Any, Any]:
+    """The x and y of a band's thinned edge: along its foot, and back along its top."""
+    known = np.isfinite(np.asarray(low, dtype=float) + np.asarray(high, dtype=float))
+    x, low, high = (np.asarray(values, dtype=float)[known] for values in (x, low, high))
+    kept = np.union1d(thin(low), thin(high))
+    return np.concatenate([x[kept], x[kept][::-1]]), np.concatenate([low[kept], high[kept][::-1]])
