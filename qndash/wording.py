@@ -1,6 +1,7 @@
 """Counts and lists in plain English."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -14,3 +15,18 @@ def listed(names: Sequence[str]) -> str:
 def sentences(*texts: str) -> str:
     """Those that are not empty, as one paragraph."""
     return " ".join(text for text in texts if text)
+
+
+def told_apart(names: Iterable[str]) -> list[str]:
+    """With each repeat numbered."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return distinct
+
+
+def typed_name(name: str, built_in: Container[str]) -> str:
+    """The name of something that a user typed, which must not pass for a built-in one."""
+    return f"{name} (typed)" if name in built_in else name

@@ -1,6 +1,5 @@
 """A study: methods × problems × dimensions × starts, under stated settings."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +20,7 @@ from qndash.study.entries import MethodSpec, ProblemSpec, shown
 from qndash.study.suites import expanded
 from qndash.study.sweep import Sweep, entry_at
 from qndash.study.validation import Model, known_keys
-from qndash.wording import counted
+from qndash.wording import counted, told_apart
 
 SPEC_VERSION = 2
 
@@ -231,13 +230,9 @@ class StudySpec(Model):
     def named_methods(self) -> list[tuple[str, str, MethodSpec]]:
         """Each entry with its key and its name, both unique."""
         twins = self.entries if len(self.entries) <= 30 else self.entries[-2:]
-        seen: Counter[tuple[int, str]] = Counter()
-
-        def unique(role: int, text: str) -> str:
-            seen[role, text] += 1
-            return text if seen[role, text] == 1 else f"{text} #{seen[role, text]}"
-
-        return [(unique(0, entry.key), unique(1, entry.name(twins)), entry) for entry in self.entries]
+        keys = told_apart(entry.key for entry in self.entries)
+        names = told_apart(entry.name(twins) for entry in self.entries)
+        return list(zip(keys, names, self.entries, strict=True))
 
     def method_names(self) -> dict[str, str]:
         return {key: name for key, name, _ in self.named_methods()}

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -17,9 +17,17 @@ from qndash.study.spec import StudySpec
 from qndash.study.view import View
 from qndash.ui.frame import show
 from qndash.ui.frame.shelf import drafts, keep_from
+from qndash.wording import told_apart
 
 Option = TypeVar("Option")
 PATIENCE = 0.7  # seconds for which a drawing waits, so that a quick study appears whole, with no progress bar
+
+
+def labelled(options: Iterable[Option], shown: Callable[[Option], str]) -> Callable[[Option], str]:
+    """Streamlit knows an option by its label, so of two with one label it would give back the wrong one."""
+    listed = list(options)
+    labels = told_apart(map(shown, listed))
+    return lambda option: labels[listed.index(option)]
 
 
 @dataclass
@@ -80,7 +88,8 @@ class Form:
         **more: Any,
     ) -> Option:
         index = list(options).index(initial) if initial in options else 0
-        return st.selectbox(label, options, index, format_func=shown, **self.kept(name), **more)
+        labels = labelled(options, shown)
+        return st.selectbox(label, options, index, format_func=labels, **self.kept(name), **more)
 
     def select_place(self, label: str, name: str, names: Sequence[str], initial: int, **more: Any) -> int:
         """The choice survives a change of the names. The widget must not: it would go on showing the old one."""

@@ -13,7 +13,7 @@ from qndash.ui.frame.form import Form, load
 from qndash.ui.frame.jobs import recompute_button
 from qndash.ui.panels.claims import show_claims
 from qndash.ui.panels.verdict import open_verdict
-from qndash.ui.pickers.methods import offered_methods
+from qndash.ui.pickers.methods import menu_name, offered_methods
 from qndash.ui.pickers.parameters import pick_parameters
 from qndash.ui.pickers.problems import pick_details
 from qndash.ui.pickers.settings import pick_settings
@@ -86,7 +86,7 @@ def check_any_method(form: Form, page: PaperPage) -> None:
         "checked",
         list(offered),
         loaded.id,
-        lambda id: offered[id].definition.name,
+        lambda id: menu_name(offered[id].replace(label=None, params={})),
         width=280,
     )
     entry = own

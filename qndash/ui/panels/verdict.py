@@ -10,11 +10,11 @@ from qndash.study.conditions import CONDITIONS
 from qndash.study.entries import MethodSpec
 from qndash.study.view import View
 from qndash.ui.frame import show
-from qndash.ui.frame.form import Form, load
+from qndash.ui.frame.form import Form, labelled, load
 from qndash.ui.frame.jobs import recompute_button
 from qndash.ui.frame.navigation import go_to
 from qndash.ui.panels.compare import open_in_compare
-from qndash.ui.pickers.methods import known_methods
+from qndash.ui.pickers.methods import known_methods, menu_name
 from qndash.wording import listed
 
 OPENING_PAIR = ("bfgs", "beta-bfgs")
@@ -34,7 +34,7 @@ def pick_pair() -> Form | None:
     form: Form | None = st.session_state.get("Verdict")
     asked = form.spec.methods if form else [MethodSpec(id=id) for id in OPENING_PAIR]
     offered = {entry.key: entry for entry in (*known_methods().values(), *asked)}
-    keys = list(offered)
+    keys, names = list(offered), labelled(offered, lambda key: menu_name(offered[key]))
 
     def pick(label: str, initial: MethodSpec) -> MethodSpec:
         kept: dict[str, Any] = {
@@ -42,7 +42,7 @@ def pick_pair() -> Form | None:
             "persist_state": "session",
         }
         place = keys.index(initial.key)
-        return offered[st.selectbox(label, keys, place, lambda key: offered[key].name(), width=250, **kept)]
+        return offered[st.selectbox(label, keys, place, names, width=250, **kept)]
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method, baseline = pick("Method", asked[1]), pick("Baseline", asked[0])

@@ -17,6 +17,8 @@ from qndash.ui.frame import show
 from qndash.ui.frame.form import Form, load
 from qndash.ui.frame.navigation import go_to
 from qndash.ui.frame.shelf import forget, keep_function, own_functions
+from qndash.ui.pickers.problems import built_in_names
+from qndash.wording import typed_name
 
 DRAFTS_KEPT = "Each keeps what you typed over it: choose it again to go back."
 
@@ -82,7 +84,8 @@ def your_function(form: Form) -> None:
         x0 = parse_numbers(start)
         if n % len(x0) and len(set(x0)) == 1:  # 1, 1 fits any n as well as 1 does
             x0 = x0[:1]
-        entry = ProblemSpec.parse({"formula": text, "x0": x0, "label": name.strip() or None})
+        label = typed_name(name.strip(), built_in_names()) or None
+        entry = ProblemSpec.parse({"formula": text, "x0": x0, "label": label})
         problem = entry.build(entry.size(n))
         st.latex(f"f(x) = {problem.latex}")
         with st.container(horizontal=True):

@@ -1,7 +1,7 @@
 """Choosing methods, each with its parameters beside it."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from html import escape
 from typing import Any
 
@@ -12,9 +12,10 @@ from qndash.render.table import swatch
 from qndash.solver.references import REFERENCES
 from qndash.study.entries import MethodSpec, method_ids
 from qndash.ui.frame import show
-from qndash.ui.frame.form import Form
+from qndash.ui.frame.form import Form, labelled
 from qndash.ui.frame.shelf import own_rules
 from qndash.ui.pickers.parameters import pick_parameters
+from qndash.wording import typed_name
 
 SEARCHING = "Type to search. Your own come first, then the built-in updates, the library's, and SciPy's."
 
@@ -35,6 +36,20 @@ def known_methods() -> dict[str, MethodSpec]:
     return own_rules() | {id: MethodSpec(id=id) for id in ids}
 
 
+@cache
+def built_in_names() -> frozenset[str]:
+    return frozenset(MethodSpec(id=id).name() for id in method_ids())
+
+
+def menu_name(entry: MethodSpec) -> str:
+    """Only a built-in method goes by its name: another that bears it says what it is."""
+    if entry.rule:
+        return typed_name(entry.name(), built_in_names())
+    if entry.label in built_in_names() - {entry.definition.name}:
+        return f"{entry.label} ({entry.definition.name})"
+    return entry.name()
+
+
 def offered_methods(form: Form) -> dict[str, MethodSpec]:
     loaded = {entry.id: entry for entry in form.spec.methods if entry.rule}
     return known_methods() | loaded
@@ -47,7 +62,7 @@ def pick_methods(form: Form) -> list[MethodSpec]:
         "Methods",
         list(offered),
         loaded,
-        lambda id: offered[id].name(),
+        labelled(offered, lambda id: menu_name(offered[id])),
         wrap=True,
         select_all=False,
         help=SEARCHING,

@@ -1,6 +1,7 @@
 """Choosing functions, their sizes and their starts."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -14,6 +15,7 @@ from qndash.ui.frame import show
 from qndash.ui.frame.form import Form
 from qndash.ui.frame.shelf import own_functions
 from qndash.ui.pickers.parameters import pick_parameters
+from qndash.wording import typed_name
 
 DETAILED = 6  # up to this many functions, each gets its own start and parameters
 PERTURBING = "Each coordinate moves at random by up to this share of itself, which parts equal blocks."
@@ -31,24 +33,42 @@ def _loaded_suite(problems: Sequence[ProblemSpec]) -> str | None:
     return max(found)[1] if found else None
 
 
+@cache
+def built_in_names() -> frozenset[str]:
+    return frozenset([*(family.name for family in PROBLEMS), *map(_suite_name, suites())])
+
+
+def _suite_name(id: str) -> str:
+    return f"{suites()[id].name} set"
+
+
+def _menu_name(entry: ProblemSpec) -> str:
+    """Only a built-in function goes by its name: another that bears it says what it is."""
+    if entry.formula:
+        return typed_name(entry.name, built_in_names())
+    if entry.label in built_in_names() - {entry.definition.name}:
+        return f"{entry.label} ({entry.definition.name})"
+    return entry.name
+
+
 def _offered(form: Form, many: bool) -> tuple[dict[str, ProblemSpec | str], list[str]]:
     """Problems and suites by their labels, and the labels that make up the loaded study."""
     offered: dict[str, ProblemSpec | str] = {}
     rest = form.spec.problems
     while rest:
         if suite := _loaded_suite(rest):
-            offered[suites()[suite].name + " set"], rest = suite, rest[len(suite_problems(suite)) :]
+            offered[_suite_name(suite)], rest = suite, rest[len(suite_problems(suite)) :]
             continue
         entry, rest = rest[0], rest[1:]
-        label = entry.name + ("" if entry.n is None else f", n = {entry.n}")
+        label = _menu_name(entry) + ("" if entry.n is None else f", n = {entry.n}")
         while label in offered:
             label += f", {entry.start_name}"
         offered[label] = entry
     loaded = list(offered)
-    for name, entry in own_functions().items():
-        offered.setdefault(name, entry)
+    for entry in own_functions().values():
+        offered.setdefault(_menu_name(entry), entry)
     for id in suites() if many else ():
-        offered.setdefault(suites()[id].name + " set", id)
+        offered.setdefault(_suite_name(id), id)
     for family in PROBLEMS:
         offered.setdefault(family.name, ProblemSpec(id=family.id))
     return offered, loaded

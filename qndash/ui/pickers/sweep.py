@@ -8,11 +8,10 @@ from qndash.solver.parameters import Parameter
 from qndash.solver.references import REFERENCES
 from qndash.solver.searches import SEARCHES
 from qndash.solver.settings import Settings
-from qndash.study.entries import MethodSpec
 from qndash.study.sweep import TRIANGLE, Range, Sweep, sweepable
 from qndash.ui.frame import show
-from qndash.ui.frame.form import Form
-from qndash.ui.pickers.methods import offered_methods
+from qndash.ui.frame.form import Form, labelled
+from qndash.ui.pickers.methods import menu_name, offered_methods
 from qndash.ui.pickers.parameters import pick_parameters
 
 KINDS = {"grid": "Grid", "triangle": "Triangle of weights", "sobol": "Which matters most (Sobol)"}
@@ -69,7 +68,7 @@ def pick_sweep(form: Form, settings: Settings) -> dict[str, Any]:
     """The spec's methods and its sweep."""
     offered, (*loaded_baselines, loaded) = offered_methods(form), form.spec.methods
     ours = [id for id in offered if id not in REFERENCES]
-    id = form.select("Method", "swept", ours, loaded.id, lambda id: offered[id].name())
+    id = form.select("Method", "swept", ours, loaded.id, lambda id: menu_name(offered[id]))
     entry = loaded if id == loaded.id else offered[id]
     sweep = form.spec.sweep if id == loaded.id else None
 
@@ -79,15 +78,14 @@ def pick_sweep(form: Form, settings: Settings) -> dict[str, Any]:
         idle = [parameter.name for parameter in SEARCHES[settings.line_search].parameters]
     parameters = {name: p for name, p in parameters.items() if name in entry.params or name not in idle}
     initial = [name for name in (sweep.names if sweep else list(parameters)[:1]) if name in parameters]
-    names = st.multiselect(
-        "Sweep", list(parameters), initial, lambda name: parameters[name].symbol, **form.kept(f"{id}-swept")
-    )
+    symbols = labelled(parameters, lambda name: parameters[name].symbol)
+    names = st.multiselect("Sweep", list(parameters), initial, symbols, **form.kept(f"{id}-swept"))
     design = _pick_design(form, id, [parameters[name] for name in names], sweep)
     fixed = [parameter for parameter in entry.definition.parameters if parameter.name not in names]
     entry = entry.replace(params=entry.params | pick_parameters(form, id, fixed, entry.params))
 
-    rivals: dict[str, MethodSpec] = {other.name(): other for other in [*offered.values(), *loaded_baselines]}
+    rivals = {menu_name(other): other for other in [*offered.values(), *loaded_baselines]}
     usual = loaded_baselines if id == loaded.id else [offered[entry.definition.baseline or id]]
-    named, kept = [other.name() for other in usual], form.kept(f"{id}-baselines")
+    named, kept = [menu_name(other) for other in usual], form.kept(f"{id}-baselines")
     baselines = st.multiselect("Baseline", list(rivals), named, select_all=False, **kept)
     return {"methods": [*(rivals[name] for name in baselines), entry], "sweep": design}
