@@ -35,7 +35,7 @@ def forest(title: str, rows: pd.DataFrame, unit: str, note: str) -> Chart:
         name, colour, symbol = LOOKS[row.overall]
         hover = [f"{row.Index}: {row.ratio:.2f}, from {row.low:.2f} to {row.high:.2f}"]
         marks.append(Line([left, right], [place, place], colour=colour, width=2.5))
-        marks.append(Points([ends[place, 1]], [place], name, colour, symbol, 11, hover=hover))
+        marks.append(Points([ends[place, 1]], [place], name, colour, symbol, 9, hover=hover))
     ratios = ["–" if math.isnan(ratio) else f"{ratio:.2f}" for ratio in rows["ratio"]]
     counts = [f"{row.solved} : {row.base_solved} of {row.runs}" for row in rows.itertuples()]
     beside = dict(enumerate(map(GAP.join, [("Ratio", "Solved"), *zip(ratios, counts, strict=True)]), -1))

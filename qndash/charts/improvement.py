@@ -14,6 +14,7 @@ from qndash.render.palette import Style
 from qndash.render.table import Cell, Table, gap, number, words
 from qndash.solver.endings import ENDINGS
 from qndash.study.columns import INSTANCE
+from qndash.wording import sentences
 
 COSTS = {"nit": "NOI", "nfev": "NOF", "seconds": "Seconds", "work": "NF + k·NG"}
 COST_NAMES = {"nit": "iterations", "nfev": "evaluations", "seconds": "seconds"}
@@ -127,11 +128,13 @@ def papers_table(
     for heading, make in footers.items():
         cells = [make(summed[cost].loc[method], cost, method) for method in methods for cost in costs]
         rows.append([words(heading), *[words("")] * (len(lead) - 1), *cells])
+    higher = "†: at a higher minimum than another method, so not solved"
+    higher += "." if failures == "penalty" else ", though totalled if the baseline ended there too."
     return Table(
         papers_title(baseline),
         ["Function", "n", "Start"][: len(lead)] + [COSTS[cost] for _ in methods for cost in costs],
         rows,
-        f"{GLOSS} F: failed. †: at a higher minimum than another method, so not solved. {FAILURES[failures]}",
+        sentences(GLOSS, "F: failed.", higher, FAILURES[failures]),
         groups=[""] * len(lead) + [method for method in methods for _ in costs],
         footer=len(footers),
     )

@@ -1,5 +1,6 @@
 """Charts of costs over many problems: the three profiles, the heat map, cost against n, and mean ratios."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ from qndash.render.palette import BAD, Style
 
 Styles = Mapping[str, Style]
 SHARE = Axis("share of problems solved", range=(0, 1.02))
-MOST_COLUMNS = 60  # of the heat map, before it averages over sizes
+MOST_COLUMNS = 60  # of a strip of the heat map; with more, it first averages over sizes
 MOST_PANELS = 16
 
 
@@ -67,11 +68,7 @@ def log_ratio_profiles(matrix: pd.DataFrame, styles: Styles, baseline: str) -> C
     return Chart("Log-ratio profiles", panels, note, min(4, len(panels)) or 1, shared=True, panel_height=200)
 
 
-def heat_map(matrix: pd.DataFrame, cost: str) -> Chart:
-    logs = np.log(profiles.performance_ratios(matrix))
-    levels = ["problem", "n"] if len(logs.groupby(["problem", "n"])) <= MOST_COLUMNS else ["problem"]
-    cells = np.exp(logs.replace(np.inf, np.nan).groupby(levels, sort=False).mean()).T
-    failures = np.isinf(logs).groupby(levels, sort=False).mean().T.to_numpy()
+def _heat_panel(cells: pd.DataFrame, failures: np.ndarray) -> Panel:
     names = [", ".join(map(str, label)) if isinstance(label, tuple) else label for label in cells.columns]
     rows, columns = (grid.ravel() for grid in np.indices(cells.shape))
     hover = []
@@ -86,11 +83,26 @@ def heat_map(matrix: pd.DataFrame, cost: str) -> Chart:
         marks.append(Points(np.nonzero(mask)[1], np.nonzero(mask)[0], name, BAD, symbol))
     marks.append(Points(columns, rows, symbol="none", size=14, hover=hover))
     across = Axis(labels=names, range=(-0.5, len(names) - 0.5))
-    panel = Panel(across, Axis(labels=list(cells.index), range=(len(cells) - 0.5, -0.5)), marks)
+    return Panel(across, Axis(labels=list(cells.index), range=(len(cells) - 0.5, -0.5)), marks)
+
+
+def heat_map(matrix: pd.DataFrame, cost: str) -> Chart:
+    """In strips, each narrow enough for its problems' names to be read."""
+    logs = np.log(profiles.performance_ratios(matrix))
+    levels = ["problem", "n"] if len(logs.groupby(["problem", "n"])) <= MOST_COLUMNS else ["problem"]
+    cells = np.exp(logs.replace(np.inf, np.nan).groupby(levels, sort=False).mean()).T
+    failures = np.isinf(logs).groupby(levels, sort=False).mean().T.to_numpy()
+    methods, problems = cells.shape
+    drawn = min(problems, MOST_PANELS * MOST_COLUMNS)
+    strips = np.array_split(np.arange(drawn), math.ceil(drawn / MOST_COLUMNS) or 1)
+    panels = [_heat_panel(cells.iloc[:, strip], failures[:, strip]) for strip in strips]
     dearest = float(np.clip(cells.fillna(1).to_numpy().max(initial=1), 2, 16))
     scale = Scale(f"{ANY_COST[cost]} / best", 1, dearest, log=True)
     note = "A cell is the geometric mean over its successful runs. The colours stop at 16 times the best."
-    return Chart("Method by problem", [panel], note, scale=scale, panel_height=190 + 30 * len(cells))
+    if drawn < problems:
+        note += f" The first {drawn:,} of {problems:,} functions."
+    height = 190 + 30 * methods if len(panels) == 1 else 130 + 22 * methods
+    return Chart("Method by problem", panels, note, scale=scale, panel_height=height)
 
 
 def cost_against_n(matrix: pd.DataFrame, styles: Styles, cost: str) -> Chart:

@@ -24,6 +24,11 @@ def _ratio(value: float) -> str:
     return "no share (the two reach no common minimum)" if math.isnan(value) else f"{value:.2f}"
 
 
+def _spread(ratio: float, others: Mapping[str, float]) -> float:
+    known = [value for value in (ratio, *others.values()) if value > 0]
+    return max(known) / min(known) if known else 0.0
+
+
 def rounding_sentence(
     which: str, reruns: Sequence[str], moved: Mapping[str, tuple[float, Mapping[str, float]]]
 ) -> str:
@@ -36,13 +41,15 @@ def rounding_sentence(
     places = [where(name) for name in reruns]
     if not moved:
         return f"{cause}, but the comparison holds {listed(places)} too."
-    figures = [
-        f"{name} needs {_ratio(ratio)} of the baseline's cost as run, but "
-        + listed([f"{_ratio(other)} {where(rerun)}" for rerun, other in others.items()])
-        for name, (ratio, others) in list(moved.items())[:MOST_NAMED]
-    ]
-    result = f"the result of {listed(list(moved))} does not survive a check for rounding"
-    return f"{cause}, and {result}: {'; '.join(figures)}."
+    name = max(moved, key=lambda name: _spread(*moved[name]))
+    ratio, others = moved[name]
+    elsewhere = listed([f"{_ratio(other)} {where(rerun)}" for rerun, other in others.items()])
+    named = listed(list(moved)) if len(moved) <= MOST_NAMED else f"{len(moved)} methods"
+    subject = "it" if len(moved) == 1 else f"{name}, which moves most,"
+    return (
+        f"{cause}, and the result of {named} does not survive a check for rounding: "
+        f"{subject} needs {_ratio(ratio)} of the baseline's cost as run, but {elsewhere}."
+    )
 
 
 def _differ(first: Run, second: Run) -> bool:

@@ -13,6 +13,8 @@ from qndash.study.results import Run
 from qndash.study.sweep import Range
 
 MOST_CURVES = 30
+EDGE_ON_MAP = "#00A878"  # a green, which no cell has
+ALWAYS_TOLD_APART = 4.0  # up to this multiple of the baseline's cost, each cost has its own colour
 
 
 def range_axis(swept: Range, symbol: str, pad: float = 0.02) -> Axis:
@@ -25,13 +27,15 @@ def _in_words(cost: float, failed: float) -> str:
     return f"{cost:.4g}, {failed:.0%} not solved" if failed else f"{cost:.4g}"
 
 
-def _paper_edge(limit: float, axis: Axis, across: Sequence[float], upright: bool = True) -> list[Mark]:
+def _paper_edge(
+    limit: float, axis: Axis, across: Sequence[float], upright: bool = True, colour: str = BAD
+) -> list[Mark]:
     """The line at which a parameter leaves the range that its paper allows."""
     if axis.range is None or limit > axis.range[1]:
         return []
     at = [max(limit, axis.range[0])] * 2
     x, y = (at, across) if upright else (across, at)
-    return [Line(x, y, f"{axis.title} ≥ {limit:g} is outside the paper's range", BAD, "dash")]
+    return [Line(x, y, f"{axis.title} ≥ {limit:g} is outside the paper's range", colour, "dash")]
 
 
 def _targets(points: pd.DataFrame, x: Any, y: Any, size: float) -> list[Mark]:
@@ -94,13 +98,14 @@ def curve_family(runs: Sequence[Run], swept: Range, symbol: str, cost: str, wher
 
 
 def _coloured(points: pd.DataFrame, unit: str, baseline: tuple[str, float] | None) -> tuple[pd.Series, Scale]:
-    """Each point's cost, over the baseline's if there is one. The dearest tenth share the last colour."""
+    """Each point's cost, over the baseline's if there is one. A few very dear points share the last colour."""
     costs = points["cost"].where(points["failed"] < 1)
     if baseline is None:
         low, high = (costs.min(), costs.max()) if costs.notna().any() else (1.0, 2.0)
         return costs, Scale(unit, low, max(high, 1.05 * low), log=True)
     name, ratios = baseline[0], costs / baseline[1]
-    low, high = np.fmin(ratios.min(), 0.95), np.fmax(ratios.quantile(0.9), 1.05)
+    dearest = np.fmin(ratios.max(), max(ratios.quantile(0.9), ALWAYS_TOLD_APART))
+    low, high = np.fmin(ratios.min(), 0.95), np.fmax(dearest, 1.05)
     return ratios.clip(upper=high), Scale(f"{unit} over {name}'s", low, high, log=True, against=name)
 
 
@@ -121,8 +126,8 @@ def _constant_products(ranges: Sequence[Range]) -> list[Mark]:
         x, y = line if ranges[0] is mu else line[::-1]
         tip = slice(hump.argmax(), hump.argmax() + 1)
         marks += [
-            Line(x, y, "constant μγ(1 − γ)", "#5B6470", width=1.5),
-            Text(x[tip], y[tip], [f"{m:g}"], outlined=True),
+            Line(x, y, "constant m = μγ(1 − γ)", "#5B6470", width=1.5),
+            Text(x[tip], y[tip], [f"m = {m:g}"], outlined=True),
         ]
     return marks
 
@@ -148,9 +153,8 @@ def grid_map(
         range_axis(swept, symbol, 0.5 / (swept.points - 1))
         for swept, symbol in zip(ranges, symbols, strict=True)
     )
-    marks += _paper_edge(limits[0], x, y.range or ()) + _paper_edge(
-        limits[1], y, x.range or (), upright=False
-    )
+    marks += _paper_edge(limits[0], x, y.range or (), colour=EDGE_ON_MAP)
+    marks += _paper_edge(limits[1], y, x.range or (), upright=False, colour=EDGE_ON_MAP)
     title = f"Cost over {symbols[0]} and {symbols[1]}"
     return Chart(title, [Panel(x, y, marks)], scale=scale, panel_height=470)
 

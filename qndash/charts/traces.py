@@ -37,8 +37,9 @@ def _reach(extents: Mapping[str, float], least: float) -> tuple[float, list[str]
     if not extents:
         return least, []
     cap = max(OUTLIER * float(np.quantile(list(extents.values()), 0.5, method="lower")), least)
-    beyond = [name for name, extent in extents.items() if extent > cap]
-    return cap if beyond else max(extents.values()), beyond
+    if max(extents.values()) <= 1.5 * cap:  # a cut would save little room
+        return max(extents.values()), []
+    return cap, [name for name, extent in extents.items() if extent > cap]
 
 
 def _span(curves: Mapping[str, Any], least: float) -> tuple[float, float, list[str]]:

@@ -22,7 +22,7 @@ from qndash.render.chart import (
     log_extent,
     plain_log_ticks,
 )
-from qndash.render.palette import DASH_PATTERNS, scale_stops, scale_ticks
+from qndash.render.palette import DASH_PATTERNS, GOOD, scale_stops, scale_ticks
 from qndash.render.thinning import outline, thin
 
 CONFIG = {
@@ -34,6 +34,7 @@ CONFIG = {
 SYMBOLS = {"ring": "circle-open", "cross": "x-thin", "triangle": "triangle-down", "none": "square"}
 GRID = "rgba(138,143,152,0.18)"
 ROW_GAP = 74  # pixels, for an axis title and the next panel's title
+NAMES_GAP = 130  # for names written upright beneath a panel
 
 
 def _text(text: str) -> str:
@@ -177,6 +178,8 @@ def figure(chart: Chart) -> dict[str, Any]:
     height = chart.rows * chart.panel_height
     layout: dict[str, Any] = {"annotations": []}
     gap_x, gap_y = 0.13 if chart.columns == 2 else 0.07, ROW_GAP / height
+    if any(panel.x.labels for panel in chart.panels):
+        gap_y = NAMES_GAP / height
     if chart.shared:
         gap_x, gap_y = 0.025, 0.55 * gap_y
     for place, panel in enumerate(chart.panels):
@@ -250,7 +253,7 @@ def figure(chart: Chart) -> dict[str, Any]:
             "tracegroupgap": 0,
         },
         "hoverlabel": {"namelength": -1},
-        "modebar": {"orientation": "v", "bgcolor": "rgba(0,0,0,0)", "color": GREY},
+        "modebar": {"orientation": "v", "bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": GOOD},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }

@@ -141,7 +141,10 @@ def _converges(fit: Fit, claim: Claim) -> Answer:
     )
     if not own["success"].all():
         return _unconfirmed(claim, evidence)
-    return _holds([f"the printed {paper.garbled} is repaired"] if paper.garbled else [], evidence)
+    if not paper.garbled:
+        return _holds([], evidence)
+    repair = f"Every setting of {paper.garbled} here is our reconstruction, also the one called “printed”."
+    return _holds([f"the printed {paper.garbled} is repaired"], sentences(evidence, claim.unsaid, repair))
 
 
 def answers(runs: PaperRuns, check: Checker) -> list[Answer]:

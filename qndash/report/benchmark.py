@@ -106,7 +106,7 @@ class Benchmark:
             return [Section("", lambda: [Note("Results appear here as runs finish.")])]
         remarks = self.source.remarks if isinstance(self.source, ImportedTable) else ()
         sections = [
-            Section("", lambda: [*map(Remark, remarks), self.scores()]),
+            Section("", lambda: [Remark(sentences(*remarks)), self.scores()]),
             Section("Overview", lambda: [(self.performance(), self.intervals())]),
             Section("Improvement table", lambda: [self.totals()]),
             Section("More profiles", lambda: [self.data(), self.log_ratios()]),
@@ -233,6 +233,8 @@ class Benchmark:
         return self.view.accuracy if self.runs else None
 
     def solved_means(self) -> str:
+        if self.table["f"].isna().all():
+            return "The table gives no f, so runs that did not fail count as solved, and at one minimum."
         if self.accuracy is None:
             return SOLVED_MEANS
         return f"Solved means f ≤ f_L + {self.accuracy:g}·(f(x₀) − f_L), where f_L is the lowest f of these methods."

@@ -22,11 +22,9 @@ from qndash.sharing.study import Study
 
 def provenance_table(study: Study) -> Table:
     names = list(dict.fromkeys(name for machine in study.provenance for name in machine))
-    return Table(
-        "Provenance",
-        names,
-        [[words(machine.get(name, "")) for name in names] for machine in study.provenance],
-    )
+    machines = [f"Machine {place}" for place, _ in enumerate(study.provenance, 1)]
+    rows = [[words(name), *(words(machine.get(name, "")) for machine in study.provenance)] for name in names]
+    return Table("Provenance", ["What", *machines], rows)
 
 
 def _mathml(latex: str) -> Markup:

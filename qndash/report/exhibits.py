@@ -71,4 +71,7 @@ def caption(study: Study, exhibit: Table | Chart | None = None) -> str:
     partial = f"Partial: {study.missing:,} runs are not finished." if study.missing else ""
     if exhibit and isinstance(page, Comparison) and page.covers_all(exhibit):
         return sentences(partial, conditions(study.spec))
-    return sentences(partial, where.get(study.view.page, ""), conditions(study.spec), page.rounding_note())
+    rounding = page.rounding_note()
+    if exhibit and rounding in exhibit.note:
+        rounding = ""
+    return sentences(partial, where.get(study.view.page, ""), conditions(study.spec), rounding)

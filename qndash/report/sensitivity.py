@@ -167,7 +167,10 @@ class Sensitivity:
             return ""
         leading = indices.index[indices["total_high"] >= indices["total_low"].iloc[0]]
         if len(leading) > 1:
-            return f"{listed(list(leading))} matter most over these ranges; more samples would rank them."
+            return (
+                f"{leading[0]} has the largest index, but its interval overlaps that of {listed(list(leading[1:]))}: "
+                "more samples would rank them."
+            )
         return f"{leading[0]} matters most over these ranges."
 
     @cached_property

@@ -87,12 +87,21 @@ class VerdictPage:
         return findings_for(self.spec.methods[1])
 
     def _opening(self) -> Iterator[Block]:
+        yield Note(self._parameters())
         yield self.chart()
         yield Labelled("Over all conditions.", self._evidence())
         yield Labelled("Against the best that we have.", self._against_champion())
         if isinstance(self.spec.methods[1].definition, Method):
             yield Labelled("Its properties.", claims_in_brief(self._claims()))
         yield from definition_of(self.spec.methods[1])
+
+    def _parameters(self) -> str:
+        stated = [
+            f"{entry.label or entry.definition.name} has {values}"
+            for entry in reversed(self.spec.methods)
+            if (values := entry.parameters_in_words())
+        ]
+        return f"Except where tuned, {listed(stated)}." if stated else ""
 
     def _in_words(self, score: Any, against: str) -> str:
         solves = f"solves {score.solved:,} of {score.runs:,} against {score.base_solved:,}"
@@ -108,7 +117,8 @@ class VerdictPage:
         table = self.verdict.untuned
         problems = counted(len(table.drop_duplicates(["problem", "n"])), "problem")
         families = f"{table['family'].nunique():,} families"
-        size = f"In {self.verdict.pooled.runs:,} pairs of runs, on {problems} of all sizes from {families}"
+        sizes = " to ".join(f"{n:,}" for n in sorted({table["n"].min(), table["n"].max()}))
+        size = f"In {self.verdict.pooled.runs:,} pairs of runs, on {problems} (n = {sizes}) from {families}"
         return f"{size}, {self.method} {self._in_words(self.verdict.pooled, self.baseline)}."
 
     def _champion(self) -> str:

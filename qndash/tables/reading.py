@@ -304,7 +304,7 @@ class Reading:
         if ignored := [
             column.heading for column in self.layout.columns if column.heading and not column.role
         ]:
-            columns += f". Ignored: {', '.join(ignored)}"
+            columns += f". Not used: {', '.join(f'“{heading}”' for heading in ignored)}"
         failures = f"Statuses: {statuses}."
         if not statuses:
             failures = (

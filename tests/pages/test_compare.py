@@ -111,3 +111,14 @@ def test_several_sizes_give_the_improvement_table_in_plain_sight():
     widget(app, "text_input", "Dimension n").set_value("2, 4")
     assert "Improvement over BFGS" in text_of(settled(app, "Compare"))
     assert len(widget(app, "selectbox", "Problem in view").options) == 4
+
+
+def test_a_bad_parameter_is_named_by_its_symbol_and_leaves_the_sidebar_whole():
+    app = open_page("Compare", study(["psi-sr1", "msr1"]))
+    fields = len(app.sidebar.number_input)
+    widget(app, "number_input", "Value of ψ").set_value(-1.0).run()
+    assert errors_of(app) == "ψ must be in (0, ∞), not -1.0."
+    assert len(app.sidebar.number_input) == fields
+    assert not app.get("plotly_chart")
+    widget(app, "number_input", "Value of ψ").set_value(0.7)
+    assert "ψ=0.7" in text_of(settled(app, "Compare"))

@@ -19,6 +19,7 @@ def test_every_tab_draws_and_a_problem_opens_in_compare():
     while HELD_OUT not in app.session_state["Verdict"].shown:
         settled(app, "Verdict")
     assert "Provisional" not in text_of(settled(app, "Verdict"))
+    assert "Except where tuned, MSR1 has factor = 2." in text_of(app)
     for tab, text in {
         "Claim checker": "Its secant",
         "The numbers": "By its rival",
@@ -37,3 +38,11 @@ def test_a_paper_leads_to_its_verdict():
     form = app.session_state["Verdict"]
     form.jobs["main"].cancel()
     assert [entry.id for entry in form.spec.methods] == ["sr1", "psi-sr1"]
+
+
+def test_a_choice_survives_a_reload_before_it_is_asked_for():
+    app = open_page("Verdict")
+    widget(app, "selectbox", "Method").select("sr1").run()
+    reloaded = open_page("Compare").switch_page("pages/Verdict.py")
+    reloaded.query_params = {name: value for name, value in app.query_params.items() if name != "s"}
+    assert widget(reloaded.run(), "selectbox", "Method").value == "sr1"

@@ -60,3 +60,10 @@ def test_every_question_is_answered_with_a_click_over_the_cells():
     assert "b solves 1 more problem" in text_of(settled(app, "Workshop"))
     widget(app, "selectbox", "3. z").select("seconds").run()
     assert "z = seconds" in text_of(app)
+
+
+def test_the_example_table_names_its_methods_and_gathers_its_remarks():
+    app = bench("Your results")
+    widget(app, "button", "Try the ψ-SR1 paper's table").click()
+    assert "than SR1" in text_of(settled(app, "Workshop"))
+    assert len(app.warning) == 1

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -43,6 +44,7 @@ class Form:
     patient_until: float = 0.0
     fresh: bool = False  # compute every run, until the settings change
     confirmed: bool = False  # that the widgets give back the loaded spec
+    faults: list[str] | None = None  # bad values, while `drawn_whole` holds them back
     methods: dict[int, MethodSpec] = field(
         default_factory=dict
     )  # the entries on the page, by a lasting number
@@ -56,6 +58,17 @@ class Form:
     def kept(self, name: str) -> dict[str, Any]:
         """The arguments that make a widget keep its value while hidden, and on other pages."""
         return {"key": self.key(name), "persist_state": "session"}
+
+    @contextmanager
+    def drawn_whole(self) -> Iterator[None]:
+        """Refuses a bad parameter only at the end, so that the controls below it stay on the page."""
+        self.faults = faults = []
+        try:
+            yield
+        finally:
+            self.faults = None
+        if faults:
+            raise ValueError(" ".join(faults))
 
     def chosen(self, spec: StudySpec) -> StudySpec:
         """Begins a drawing of the page. A link must never open on other settings in silence."""

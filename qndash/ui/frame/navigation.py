@@ -30,10 +30,11 @@ NAVIGATION_SCRIPT = """<script>
 if (!history.withoutBareEntries) {
   history.withoutBareEntries = true;
   const push = history.pushState.bind(history);
-  const reveal = () => setTimeout(() => {
-    const page = location.pathname.split("/").pop();
+  const reveal = (tries = 30) => setTimeout(() => {
+    const page = location.pathname.split("/").pop() || "Compare";
     const link = [...document.querySelectorAll(".st-key-links a")].find((a) => a.innerText.trim() == page);
-    link?.scrollIntoView({block: "nearest", inline: "center"});
+    if (link) link.scrollIntoView({block: "nearest", inline: "center"});
+    else if (tries) reveal(tries - 1);
   }, 600);
   history.pushState = (state, title, url) => {
     const samePage = new URL(url, location).pathname == location.pathname;

@@ -1,16 +1,20 @@
 """The parts of the Benchmark page, which the Workshop uses for imported tables too."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from qndash.charts.improvement import ANY_COST
+from qndash.render.spreadsheets import results_csv
 from qndash.study.results import Results
 from qndash.study.view import View
 from qndash.ui.frame import show
+from qndash.ui.frame.exporting import download
 from qndash.ui.frame.form import Form
 from qndash.ui.panels.compare import open_in_compare, pick_baseline
+from qndash.wording import counted
 
 ACCURACIES = (None, 1e-1, 1e-3, 1e-5, 1e-7, 1e-10)
 FAILURES = {"pairwise": "left out, pair by pair", "common": "left out for all", "penalty": "charged double"}
@@ -58,7 +62,10 @@ def pick_view(
 
 
 def list_runs(form: Form, results: Results, view: View) -> None:
-    show.note("Tick a row to open its problem in Compare, with the same settings.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ticks = "Tick a row to open its problem in Compare, with the same settings."
+        show.note(f"The table scrolls through {counted(len(results.runs), 'run')}. {ticks}")
+        download("Runs (CSV)", partial(results_csv, results.table), "runs.csv", type="tertiary")
     columns = {name: st.column_config.Column(text) for name, text in RUN_COLUMNS.items()}
     for name, pattern in {"f": "%.3e", "grad_norm": "%.1e", "seconds": "%.3f"}.items():
         columns[name] = st.column_config.NumberColumn(RUN_COLUMNS[name], format=pattern)

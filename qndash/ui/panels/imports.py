@@ -17,6 +17,7 @@ from qndash.ui.frame import show
 from qndash.ui.frame.shelf import ANSWERS, SOURCE
 
 EXAMPLE = "psi-sr1-table-3i.csv"
+EXAMPLE_HEADINGS = "No.,Function,n,SR1 NOI,SR1 NOF,ψ-SR1 NOI,ψ-SR1 NOF"
 CORRECTIONS = "How it was read, and corrections"
 ENCODINGS = {
     None: "detect",
@@ -54,6 +55,12 @@ def _use(name: str, data: bytes) -> None:
     st.session_state[SOURCE] = ((name, data),) if data.strip() else None
 
 
+def _use_example() -> None:
+    """Under headings that name its two methods."""
+    _, rows = (DATA / "published" / EXAMPLE).read_text(encoding="utf-8").split("\n", 1)
+    _use("Published: ψ-SR1, Table 3.I", f"{EXAMPLE_HEADINGS}\n{rows}".encode())
+
+
 def _take_uploads() -> None:
     if uploads := st.session_state["table upload"]:
         st.session_state[SOURCE] = tuple((upload.name, upload.getvalue()) for upload in uploads)
@@ -70,12 +77,7 @@ def _pick_source() -> Files | ImportedTable | None:
                 on_change=_take_uploads,
                 max_upload_size=show.upload_megabytes(),
             )
-            st.button(
-                "Try the ψ-SR1 paper's table",
-                on_click=lambda: _use(
-                    "Published: ψ-SR1, Table 3.I", (DATA / "published" / EXAMPLE).read_bytes()
-                ),
-            )
+            st.button("Try the ψ-SR1 paper's table", on_click=_use_example)
         right.text_area(
             "Or paste it",
             placeholder="Function, n, BFGS NOI, BFGS NOF, Mine NOI, Mine NOF\nWood, 4, 39, 250, 37, 192",

@@ -44,7 +44,7 @@ def paper_form() -> tuple[Form, Paper]:
 def pick_protocol(form: Form, paper: Paper) -> StudySpec:
     loaded, every_size = form.spec, paper.protocol().dimensions
     baseline, new = loaded.methods[0], loaded.methods[-1]
-    with st.sidebar:
+    with st.sidebar, form.drawn_whole():
         first = st.container()
         st.subheader("Protocol", anchor=False)
         show.note("The Assumptions tab says which of these the paper states, and which we had to assume.")

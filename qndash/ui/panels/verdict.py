@@ -37,12 +37,19 @@ def pick_pair() -> Form | None:
     keys, names = list(offered), labelled(offered, lambda key: menu_name(offered[key]))
 
     def pick(label: str, initial: MethodSpec) -> MethodSpec:
+        """A choice that is not yet asked for is in no link, so the address holds it apart."""
         kept: dict[str, Any] = {
             "key": f"verdict-{label}-{form and form.generation}",
             "persist_state": "session",
         }
-        place = keys.index(initial.key)
-        return offered[st.selectbox(label, keys, place, names, width=250, **kept)]
+        pending = st.query_params.get(label.lower())
+        place = keys.index(pending if pending in offered else initial.key)
+        key = st.selectbox(label, keys, place, names, width=250, **kept)
+        if key == initial.key:
+            st.query_params.pop(label.lower(), None)
+        elif key != pending:
+            st.query_params[label.lower()] = key
+        return offered[key]
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method, baseline = pick("Method", asked[1]), pick("Baseline", asked[0])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -58,6 +59,14 @@ def pick_parameter(form: Form, name: str, parameter: Parameter, initial: Any) ->
         initial = (3 * parameter.span[0] + parameter.span[1]) / 4 if initial is None else initial
         initial = float(round(initial)) if parameter.whole else initial
     value = _number(form, name, parameter, initial)
+    try:
+        replace(parameter, name=parameter.symbol).check(value)
+    except ValueError as error:
+        if form.faults is None:
+            raise
+        form.faults.append(str(error))
+        st.badge(show.plain(f"It must be {parameter.allowed}"), color="red")
+        return initial
     if value >= parameter.paper_limit:
         st.badge(f"{label} ≥ {parameter.paper_limit:g} is outside the paper's range", color="orange")
     return value

@@ -19,17 +19,18 @@ def pick_study(form: Form, many: bool = False, swept: bool = False) -> StudySpec
     with st.sidebar:
         top, sweep_place = st.container(), st.container() if swept else None
         try:
-            functions = pick_functions(form, many)
-            chosen: dict[str, Any] = {"dimensions": pick_dimensions(form, many)}
-            with st.expander("Starts" if many else "Start"):
-                chosen["problems"], chosen["starts"] = pick_starts(form, functions, many)
-            if not swept:
-                chosen["methods"] = pick_methods(form)
-            chosen["settings"] = settings = pick_settings(form)
-            if sweep_place is not None:
-                with sweep_place:  # last, because what can be swept depends on the line search
-                    chosen |= pick_sweep(form, settings)
-            recompute_button(form)
+            with form.drawn_whole():
+                functions = pick_functions(form, many)
+                chosen: dict[str, Any] = {"dimensions": pick_dimensions(form, many)}
+                with st.expander("Starts" if many else "Start"):
+                    chosen["problems"], chosen["starts"] = pick_starts(form, functions, many)
+                if not swept:
+                    chosen["methods"] = pick_methods(form)
+                chosen["settings"] = settings = pick_settings(form)
+                if sweep_place is not None:
+                    with sweep_place:  # last, because what can be swept depends on the line search
+                        chosen |= pick_sweep(form, settings)
+                recompute_button(form)
             spec = form.spec.replace(**chosen)
         finally:
             with top:
