@@ -32,6 +32,7 @@ CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "toImage"],
 }
 SYMBOLS = {"ring": "circle-open", "cross": "x-thin", "triangle": "triangle-down", "none": "square"}
+HALOED = {"color": "#1C2430", "shadow": ", ".join(["0 0 3px white"] * 4)}
 GRID = "rgba(138,143,152,0.18)"
 ROW_GAP = 74  # pixels, for an axis title and the next panel's title
 NAMES_GAP = 130  # for names written upright beneath a panel
@@ -112,7 +113,7 @@ def _trace(mark: Mark, scale: Scale | None) -> dict[str, Any]:
             "line": {"color": "rgba(138,143,152,0.45)", "width": 1},
             "showscale": False,
         }
-    font = {"color": "white", "shadow": "0 0 3px black, 0 0 3px black"} if mark.outlined else {"size": 13}
+    font = {"size": 13} | (HALOED if mark.outlined else {})
     return grid | {"mode": "text", "text": list(map(_text, mark.text)), "cliponaxis": False, "textfont": font}
 
 
