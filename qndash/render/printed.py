@@ -80,7 +80,7 @@ def _draw(axes: Any, mark: Mark, colours: dict[str, Any]) -> Any:
     elif isinstance(mark, Contours):
         axes.contour(x, y, mark.z, 22, colors=GREY, linewidths=0.4, linestyles="solid")
     else:
-        outline = {"color": "white", "path_effects": [withStroke(linewidth=2, foreground="black")]}
+        outline = {"color": "#1C2430", "path_effects": [withStroke(linewidth=2, foreground="white")]}
         paint = outline if mark.outlined else {}
         for at_x, at_y, text in zip(x, y, mark.text, strict=True):
             axes.text(at_x, at_y, _text(text), ha="center", va="center", fontsize=FONT_POINTS, **paint)

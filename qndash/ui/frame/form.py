@@ -62,7 +62,8 @@ class Form:
     @contextmanager
     def drawn_whole(self) -> Iterator[None]:
         """Refuses a bad parameter only at the end, so that the controls below it stay on the page."""
-        self.faults = faults = []
+        faults: list[str] = []
+        self.faults = faults
         try:
             yield
         finally:
