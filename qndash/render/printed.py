@@ -99,7 +99,11 @@ def _label(drawn: Any, axis: Axis, extent: tuple[float, float] | None, titled: b
         drawn.set_ticks(ticks, [f"{tick:,g}" for tick in ticks])
         drawn.set_ticks([], minor=True)
     elif axis.labels is not None:
-        turned = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"} if drawn.axis_name == "x" else {}
+        turned: dict[str, Any] = {}
+        if drawn.axis_name == "x":
+            turned = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
+            if len(axis.labels) > 30:  # slanted, so many would touch
+                turned = {"rotation": 90, "fontsize": 6}
         drawn.set_ticks(range(len(axis.labels)), [_text(text) for text in axis.labels], **turned)
     elif axis.whole:
         drawn.set_major_locator(MaxNLocator("auto", integer=True))
