@@ -3,8 +3,10 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from qndash.report.document import report
+from qndash.runner.store import Store
+from qndash.sharing.library import Library
 from qndash.sharing.study import About
-from tests.browser.harness import enter, open_share, row_of, settle, tables_of
+from tests.browser.harness import choose, enter, open_share, row_of, settle, tables_of
 from tests.builders import saved_study
 
 
@@ -43,3 +45,22 @@ def test_two_browsers_do_not_disturb_each_other_but_share_saved_studies(address,
     expect(second.get_by_text("Nothing was recomputed")).to_contain_text("**50%_a&b** :\u2060smile: <b>x</b>")
     settle(second)
     assert tables_of(second) == tables_of(first)
+
+
+def test_a_renamed_study_stays_the_one_that_is_annotated_and_deleted(address, visit):
+    library = Library(Store())
+    for title in ("Older", "Newer"):
+        library.save(replace(saved_study(), about=About(title=title)))
+    page = visit(f"{address}/Results")
+    choose(page, "Study", "1. Older")
+    for label, text in (("Title", "Renamed"), ("Notes", "Kept")):
+        page.get_by_role("textbox", name=label).fill(text)
+        page.get_by_role("button", name="Save changes").click()
+        settle(page)
+    expect(page.get_by_role("combobox", name="Study")).to_have_value("1. Renamed")
+    assert {(entry.title, entry.notes) for entry in library.listed()} == {("Renamed", "Kept"), ("Newer", "")}
+
+    page.get_by_role("button", name="Delete").click()
+    page.get_by_role("button", name="Yes, delete it").click()
+    expect(row_of(page, "Renamed")).to_have_count(0)
+    assert [entry.title for entry in library.listed()] == ["Newer"]

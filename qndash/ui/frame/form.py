@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -29,6 +29,18 @@ def labelled(options: Iterable[Option], shown: Callable[[Option], str]) -> Calla
     listed = list(options)
     labels = told_apart(map(shown, listed))
     return lambda option: labels[listed.index(option)]
+
+
+def select_lasting(label: str, key: str, labels: Mapping[Option, str], initial: Any, **more: Any) -> Option:
+    """The choice, kept under `key`, survives a change of the labels. The widget must not: it would send back its
+    old label, which Streamlit takes for the first option."""
+    options, chosen = list(labels), st.session_state.get(key, initial)
+    place = options.index(chosen) if chosen in options else 0
+    widget = f"{key}-{hash(tuple(labels.items()))}"
+    st.session_state[key] = chosen = st.selectbox(
+        label, options, place, labelled(options, labels.__getitem__), key=widget, **more
+    )
+    return chosen
 
 
 @dataclass
@@ -106,14 +118,7 @@ class Form:
         return st.selectbox(label, options, index, format_func=labels, **self.kept(name), **more)
 
     def select_place(self, label: str, name: str, names: Sequence[str], initial: int, **more: Any) -> int:
-        """The choice survives a change of the names. The widget must not: it would go on showing the old one."""
-        remembered = self.key(f"{name}-place")
-        place = st.session_state.get(remembered, initial)
-        place = self.select(
-            label, f"{name}-{hash(tuple(names))}", range(len(names)), place, names.__getitem__, **more
-        )
-        st.session_state[remembered] = place
-        return place
+        return select_lasting(label, self.key(name), dict(enumerate(names)), initial, **more)
 
     def number(self, label: str, name: str, initial: Any, least: Any = None, **more: Any) -> Any:
         if not isinstance(initial, int) and not isinstance(least, int):

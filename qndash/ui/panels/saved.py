@@ -15,7 +15,7 @@ from qndash.study.results import MAIN
 from qndash.study.view import View
 from qndash.ui.frame import show
 from qndash.ui.frame.exporting import download
-from qndash.ui.frame.form import Form
+from qndash.ui.frame.form import Form, select_lasting
 from qndash.ui.frame.jobs import follow_all
 from qndash.ui.frame.links import open_study
 from qndash.ui.frame.shell import explained
@@ -25,7 +25,7 @@ CHOSEN = "saved study"
 
 
 def _choose(id: int) -> None:
-    st.session_state["newly saved"] = id
+    st.session_state[CHOSEN] = id
     st.rerun()
 
 
@@ -44,14 +44,13 @@ def import_study(library: Library) -> None:
         _choose(library.save(study, imported=True))
 
 
+def _pick(label: str, key: str, entries: list[Saved]) -> Saved:
+    id = select_lasting(label, key, {entry.id: f"{entry.id}. {entry.title}" for entry in entries}, None)
+    return next(entry for entry in entries if entry.id == id)
+
+
 def pick_saved(entries: list[Saved]) -> Saved:
-    by_id = {entry.id: entry for entry in entries}
-    if (newest := st.session_state.pop("newly saved", None)) in by_id:
-        st.session_state[CHOSEN] = newest
-    titles = {entry.id: f"{entry.id}. {entry.title}" for entry in entries}
-    return by_id[
-        st.selectbox("Study", titles, format_func=titles.__getitem__, key=CHOSEN, persist_state="session")
-    ]
+    return _pick("Study", CHOSEN, entries)
 
 
 def opened(library: Library, entry: Saved) -> Study | None:
@@ -80,13 +79,17 @@ def annotate(library: Library, entry: Saved) -> None:
             if not title.strip():
                 raise ValueError("A study needs a title.")
             library.describe(entry.id, About.parse({"title": title.strip(), "notes": notes}))
+            st.session_state["described"] = True
             st.rerun()
+    if st.session_state.pop("described", False):
+        st.toast("The changes are saved.")
 
 
 def delete(library: Library, entry: Saved) -> None:
     with st.popover("Delete", icon=":material/delete:", disabled=read_only(), key=f"delete-{entry.id}"):
         show.lead(f"Delete “{entry.title}” for everyone who uses this server? This cannot be undone.")
-        if st.button("Yes, delete it", type="primary", disabled=read_only()):
+        # Its own key, so that the click is void if the page has meanwhile turned to another study.
+        if st.button("Yes, delete it", f"yes-{entry.id}-{entry.saved}", type="primary", disabled=read_only()):
             library.delete(entry.id)
             st.rerun()
 
@@ -95,7 +98,8 @@ def described(study: Study) -> str:
     if study.view.page == "Verdict":
         return f"{page_of(study).headline()} {len(study.all_runs):,} runs in {len(study.parts)} parts."
     size = "" if study.view.page == "Benchmark" else f"{study.source.size_in_words()}."
-    return sentences(size, caption(study))
+    several = study.view.page == "Compare" and len(study.spec.instances()) > 1
+    return sentences(size, "In view:" if several else "", caption(study))
 
 
 def verify(entry: Saved, study: Study) -> None:
@@ -122,19 +126,22 @@ def _show_differences(verdict: str, table: Table) -> None:
 
 
 def compare_and_merge(library: Library, entry: Saved, study: Study, entries: list[Saved]) -> None:
-    others = {other.id: other for other in entries if other.id != entry.id}
+    others = [other for other in entries if other.id != entry.id]
     if not others:
         show.note("Save or import a second study first.")
         return
-    other = others[st.selectbox("With", list(others), format_func=lambda id: f"{id}. {others[id].title}")]
+    other = _pick("With", "other study", others)
     theirs = library.open(other.id)
     differing = differing_settings(study.spec, theirs.spec)
     show.note(
         f"Their settings differ: {'; '.join(differing)}." if differing else "Their settings are the same."
     )
     _show_differences(*differences(study.results, theirs.results, (f"study {entry.id}", f"study {other.id}")))
-    help = "Makes a third study. Where both have a run, this study's is kept."
-    if st.button("Merge", disabled=bool(differing), help=help):
+    show.note(
+        "Merge makes a third study, of all their methods on all their problems. Where both have a run, this "
+        "study's is kept. Where neither has, it is missing until you run it."
+    )
+    if st.button("Merge", f"merge-{entry.id}-{other.id}", disabled=bool(differing)):
         union = merged(study, theirs)
         if read_only():
             open_study(union)
