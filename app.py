@@ -19,4 +19,4 @@ with page("Compare") as corner:
     comparison = Comparison(follow(form, spec, traced=True), view, follow_parts(form, view))
     show_heading(heading, comparison, spec)
     show_sections(form, comparison, {INSPECT_TAB: lambda: inspect_iteration(form, comparison)})
-    share(corner, form, view, comparison.title())
+    share(corner, form, view, comparison.whole_title())

@@ -6,6 +6,7 @@ import numpy as np
 
 from qndash.render.table import Table, number, words
 from qndash.study.results import Run
+from qndash.wording import sentences
 
 QUANTITIES = {
     "f": "f",
@@ -43,7 +44,10 @@ def iteration_table(run: Run, k: int) -> Table:
         name: trace[name] / (np.log(10) if "log_abs_det" in name else 1) for name in names
     }  # as on the chart
     rows = [[words(text), *(number(values[name][i], ".6g") for i in around)] for name, text in names.items()]
-    return Table(f"Iteration {k}", ["", *(f"k = {i}" for i in around)], rows)
+    event = f"At k = {k}: {trace['event'][k]}." if trace["event"][k] else ""
+    measured = "Measured: from H's eigenvalues, where the row above is carried from update to update."
+    note = sentences(event, measured if "measured_log_abs_det" in names else "")
+    return Table(f"{run.row['method_name']}, iteration {k}", ["", *(f"k = {i}" for i in around)], rows, note)
 
 
 def iterate_and_matrix(run: Run, k: int) -> tuple[Any, Any] | None:

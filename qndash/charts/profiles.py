@@ -23,7 +23,7 @@ def _profile_panel(values: pd.DataFrame, styles: Styles, title: str, least: floa
     # Past the largest value, so that a failure never shares the edge with a success.
     right = max(finite.max(initial=0) * 1.3, 2 * left)
     marks = []
-    for method in values:
+    for method in values if len(values) else ():  # with no problem, a line at 0 would say that all failed
         x, share = profiles.profile(values[method])
         x, share = np.r_[left, x, right], np.r_[0, share, share[-1] if share.size else 0]
         first = int(x[1] == left)
@@ -135,5 +135,6 @@ def ratio_chart(
         Axis(labels=list(scores.index), range=(len(scores) - 0.4, -0.6)),
         marks if drawable else [],
     )
-    note = "The geometric mean, with its 95% interval. Left of 1 is cheaper. Failures are not in this ratio."
+    interval = ", with its 95% interval" if drawable and scores["low"].notna().any() else ""
+    note = f"The geometric mean{interval}. Left of 1 is cheaper. Failures are not in this ratio."
     return Chart(title, [panel], note, panel_height=max(least_height, 28 * len(scores)))

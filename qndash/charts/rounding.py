@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from qndash.analysis.rounding import PERTURBED
+from qndash.analysis.significance import SAME
 from qndash.charts.traces import Styles, convergence, name_of
 from qndash.experiments.paper_runs import AS_RUN
 from qndash.render.chart import Chart
 from qndash.render.table import Cell, Table, number, words
 from qndash.study.results import Results, Run
+from qndash.study.spec import StudySpec
 from qndash.study.view import View
 from qndash.wording import listed
 
@@ -29,6 +31,10 @@ def _spread(ratio: float, others: Mapping[str, float]) -> float:
     return max(known) / min(known) if known else 0.0
 
 
+def _on_one_side(*ratios: float) -> bool:
+    return all(ratio > 1 + SAME for ratio in ratios) or all(ratio < 1 - SAME for ratio in ratios)
+
+
 def rounding_sentence(
     which: str, reruns: Sequence[str], moved: Mapping[str, tuple[float, Mapping[str, float]]]
 ) -> str:
@@ -45,9 +51,11 @@ def rounding_sentence(
     ratio, others = moved[name]
     elsewhere = listed([f"{_ratio(other)} {where(rerun)}" for rerun, other in others.items()])
     named = listed(list(moved)) if len(moved) <= MOST_NAMED else f"{len(moved)} methods"
+    one_sided = all(_on_one_side(ratio, *others.values()) for ratio, others in moved.values())
+    result = f"{'the size of ' if one_sided else ''}the result of {named}"
     subject = "it" if len(moved) == 1 else f"{name}, which moves most,"
     return (
-        f"{cause}, and the result of {named} does not survive a check for rounding: "
+        f"{cause}, and {result} does not survive a check for rounding: "
         f"{subject} needs {_ratio(ratio)} of the baseline's cost as run, but {elsewhere}."
     )
 
@@ -66,17 +74,31 @@ def _cells(run: Run | None) -> list[Cell]:
     return [number(run and run.row[cost]) for cost in ("nit", "nfev")]
 
 
+def _why_one_storage(spec: StudySpec) -> str:
+    if spec.settings.memory:
+        return "Limited memory keeps no matrix"
+    if spec.settings.precision == "single":
+        return "Single precision needs dense storage"
+    return "At this n a dense run could take hours"
+
+
 def rounding_check(variants: Mapping[str, Results], styles: Styles, view: View) -> tuple[str, Table, Chart]:
     """`variants` are the original, the other storage where n allows it, and the perturbed start."""
     runs = [{name_of(run): run for run in results.runs} for results in variants.values()]
-    verdict = "At this n only subspace storage is possible, so there is nothing to hold it against."
+    verdict = f"{_why_one_storage(next(iter(variants.values())).spec)}, so only one storage is run."
     if len(runs) > 1 and list(variants)[1] != PERTURBED:
         original, other = runs[:2]
         moved = [name for name in other if name in original and _differ(original[name], other[name])]
-        agreed = "Not rounding: both storages give each method the same outcome, and iterations within a fifth, or two."
+        agreed = (
+            "Not rounding: both storages give each method the same outcome, and its iterations differ by at most "
+            "20% or by at most 2."
+        )
         verdict = agreed if len(other) == len(styles) else ""
         if moved:
-            verdict = f"Rounding decides the result of {listed(moved)}: the other storage gives another."
+            verdict = (
+                f"Rounding decides the result of {listed(moved)}: in the other storage the outcome changes, or the "
+                "iterations by over 20%."
+            )
     table = Table(
         "Is this rounding?",
         ["Method", *["NOI", "NOF"] * len(runs)],

@@ -86,7 +86,7 @@ def _logistic_dfp() -> Iterator[str]:
     yield (
         f"On Wolfe with n = 100 the printed iterations are {row['baseline_nit']} for DFP and {row['new_nit']} for the "
         f"new update. Ours are {dfp.nit} for DFP, {inside.nit} at m = μγ(1 − γ) = ¼, the edge of the paper's range, "
-        f"and {outside.nit} at m = 2.25. That value is fitted to this function alone."
+        f"and {outside.nit} at m = 2.25. That value is fitted to this row alone."
     )
     sooner = np.argmax(np.abs(gradients).max(axis=1) <= 1e-5)
     yield f"The stated ∞-norm test would stop that DFP run at {sooner} iterations; the 2-norm does at {dfp.nit}."

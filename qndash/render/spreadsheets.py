@@ -79,7 +79,7 @@ def _mark_rows(mark: Mark) -> Iterator[tuple[Any, ...]]:
     elif isinstance(mark, Band):
         for edge, heights in (("low", mark.low), ("high", mark.high)):
             yield from ((mark.name, f"band {edge}", x, y, None) for x, y in zip(mark.x, heights, strict=True))
-    elif isinstance(mark, Line):
+    elif isinstance(mark, Line) and (mark.name or mark.dash != "dot"):  # a nameless dotted line is a guide
         yield from (
             (mark.name, "line", x, y, None) for x, y in zip(mark.x, mark.y, strict=True) if not math.isnan(x)
         )

@@ -85,7 +85,7 @@ def swatch(style: Style) -> str:
 def _column_classes(table: Table) -> list[str]:
     """On a phone, a column of prose goes beneath the rest of its row, where the rest then fits."""
     classes = ["number" if numeric else "" for numeric in table.numeric()]
-    if len(classes) <= STACKED_COLUMNS and not any(group for group, _ in table.spans()):
+    if 2 < len(classes) <= STACKED_COLUMNS and not any(group for group, _ in table.spans()):
         for place in range(1, len(classes)):
             if any(len(row[place].text) > LONG for row in table.rows):
                 classes[place] = "prose"

@@ -166,9 +166,10 @@ def answers_table(runs: PaperRuns, check: Checker) -> Table:
         [words(claim.text), words(answer.verdict, TONES.get(answer.verdict, "best")), words(answer.evidence)]
         for claim, answer in zip(runs.paper.claims, answers(runs, check), strict=True)
     ]
-    note = (
-        "A gain needs a share below 95%. Properties are checked at the default parameters, whatever is set here. "
-        "A search that finds no counterexample is evidence, not proof. Convergence theorems are not tested."
+    note = sentences(
+        "A gain needs a share below 95%." if runs.paper.claims_gain else "",
+        "Properties are checked at the default parameters, whatever is set here. "
+        "A search that finds no counterexample is evidence, not proof. Convergence theorems are not tested.",
     )
     if runs.spec.replace(dimensions=[]) != runs.paper.protocol().replace(dimensions=[]):
         note = f"The protocol is changed here, so answers that rest on runs are not about the paper. {note}"

@@ -106,7 +106,7 @@ class Benchmark:
             return [Section("", lambda: [Note("Results appear here as runs finish.")])]
         remarks = self.source.remarks if isinstance(self.source, ImportedTable) else ()
         sections = [
-            Section("", lambda: [Remark(sentences(*remarks)), self.scores()]),
+            Section("", lambda: [Remark(sentences(*remarks)), self.scores(), Note(self._gaps())]),
             Section("Overview", lambda: [(self.performance(), self.intervals())]),
             Section("Improvement table", lambda: [self.totals()]),
             Section("More profiles", lambda: [self.data(), self.log_ratios()]),
@@ -121,6 +121,16 @@ class Benchmark:
     @cached_property
     def summary(self) -> pd.DataFrame:
         return checked_summary(self.table, self.reruns, self.baseline, self.view.cost)
+
+    def _gaps(self) -> str:
+        """What missing runs keep off the page."""
+        absent = [method for method in self.table["method"].unique() if method not in self.summary.index]
+        return sentences(
+            f"Left out, for want of a problem run by {self.baseline} too: {listed(absent)}."
+            if absent
+            else "",
+            "No problem has been run by every method, so there are no profiles." if self.matrix.empty else "",
+        )
 
     def _rivals(self) -> list[Any]:
         return [row for row in self.summary.itertuples() if row.Index != self.baseline]

@@ -22,13 +22,14 @@ from qndash.solver.endings import in_plain_words
 from qndash.study.results import Results
 from qndash.study.spec import Instance, StudySpec
 from qndash.study.view import ROUNDING_TAB, View
-from qndash.wording import listed, sentences
+from qndash.wording import counted, listed, sentences
 
 INSPECT_TAB = "Inspect an iteration"
 OVERVIEW = "Convergence on every function"
 STORAGES = (
     "Both storages are the same method in exact arithmetic, so a difference between them is rounding. "
-    "From a repeating start, exact arithmetic keeps all blocks equal; a perturbed start makes n real."
+    "From a repeating start, exact arithmetic keeps all blocks equal; a perturbed start parts them, so that "
+    "all n variables count."
 )
 
 
@@ -51,6 +52,11 @@ class Comparison:
 
     def title(self) -> str:
         return instance_name(self.instance)
+
+    def whole_title(self) -> str:
+        """For the study, which may hold more than the problem in view."""
+        others = len(self.instances) - 1
+        return f"{self.title()}, and {counted(others, 'other problem')}" if others else self.title()
 
     def sections(self) -> list[Section]:
         if not self.runs:

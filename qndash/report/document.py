@@ -23,6 +23,8 @@ from qndash.sharing.study import Study
 def provenance_table(study: Study) -> Table:
     names = list(dict.fromkeys(name for machine in study.provenance for name in machine))
     machines = [f"Machine {place}" for place, _ in enumerate(study.provenance, 1)]
+    if len(machines) == 1:
+        machines = ["As computed"]
     rows = [[words(name), *(words(machine.get(name, "")) for machine in study.provenance)] for name in names]
     return Table("Provenance", ["What", *machines], rows)
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from qndash.analysis.improvement import totals
 from qndash.analysis.outcomes import solved
 from qndash.analysis.reproduction import CLOSE, SIDES, Agreement, agreement, side_by_side
-from qndash.analysis.significance import summary
+from qndash.analysis.significance import SAME, summary
 from qndash.charts.improvement import percent
 from qndash.charts.profiles import ratio_chart
 from qndash.experiments.ablation import switched
@@ -17,9 +18,17 @@ from qndash.render.palette import GOOD, WARNING
 from qndash.render.table import MISSING, Table, number, words
 from qndash.study.papers import Paper, outside_range
 from qndash.study.results import MAIN, Results
-from qndash.wording import listed
 
 AS_SET = "as set"
+
+
+def _effect(row: Any) -> str:
+    effect = "reaches no minimum in common with it"
+    if row.functions:
+        effect = f"takes {row.ratio:.2f} times the iterations ({row.of_total:.2f} in total)"
+    if more := row.gained - row.lost:
+        effect += f" and solves {abs(more)} {'more' if more > 0 else 'fewer'}"
+    return effect
 
 
 class Gain:
@@ -52,17 +61,12 @@ class Gain:
 
     def headline(self) -> str:
         """Each switch is named by what it does: the effect of removing a restart is not that of the restart."""
-        parts = []
-        for row in self.effects().itertuples():
-            if row.functions:
-                solving = f"; {row.gained - row.lost:+d} solved" if row.gained != row.lost else ""
-                switch = row.Index.split(": ", 1)[1]
-                parts.append(f"{switch} takes {row.ratio:.2f} ({row.of_total:.2f}{solving})")
-        parameters = self.variants[AS_SET].spec.methods[1].parameters_in_words()
-        lead = f"As multiples of the typical (and the total) iterations of {self.baseline} as set"
-        if not parts:
+        effects = self.effects()
+        if not any(row.functions for row in effects.itertuples()):
             return ""
-        return f"{lead}: {listed(parts)}." + (f" {self.new} has {parameters}." if parameters else "")
+        told = "; ".join(f"{row.Index.split(': ', 1)[1]} {_effect(row)}" for row in effects.itertuples())
+        parameters = self.variants[AS_SET].spec.methods[1].parameters_in_words()
+        return f"Against {self.origin}, {told}." + (f" {self.new} has {parameters}." if parameters else "")
 
     def _named(self, condition: str) -> str:
         outside = outside_range(self.variants[condition].spec.methods[1])
@@ -113,7 +117,9 @@ class Gain:
                 [
                     words(self._named(condition)),
                     *(number(value) for value in (*done, summed["baseline"], summed["total"])),
-                    percent(summed["percent"] / 100, done[1] >= done[0]),
+                    percent(
+                        summed["percent"] / 100, done[1] >= done[0] and summed["percent"] < 100 * (1 - SAME)
+                    ),
                     *(
                         words(f"{fit.close} of {fit.rows}" if fit.rows else MISSING)
                         for fit in self.fits[condition]
@@ -125,6 +131,8 @@ class Gain:
             "Both updates under each condition",
             ["Condition", *pair, *pair, "%", *pair],
             rows,
+            "A run at a higher minimum than its rival's is not solved. The rival is the other update in that row, "
+            f"but {self.origin} in the chart and its sentence. "
             "Totals are over the problems that both solved in that row. The last two columns count the published "
             f"iterations that each condition meets within {CLOSE:.0%}, at these values of the parameters only.",
             groups=["", *["Solved"] * 2, *["Total iterations"] * 3, *["Published rows matched"] * 2],

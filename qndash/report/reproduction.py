@@ -168,41 +168,28 @@ class Reproduction:
         theirs = number(int(text)) if text.isdigit() and quantity != "f" else words(text)
         if row[f"our_{side}_success"] is False and f"{side}_f" not in row:
             return [theirs, words("F", "bad")]
-        return [
-            theirs,
-            number(
-                ours,
-                ".3g" if quantity == "f" else ",.0f",
-                "bad" if row[f"our_{side}_success"] is False else "",
-            ),
-        ]
+        cell = number(ours, ".3g" if quantity == "f" else ",.0f")
+        return [theirs, words(f"{cell.text} F", "bad") if row[f"our_{side}_success"] is False else cell]
 
     def row_by_row(self) -> Table:
         quantities = {cost: COSTS[cost] for cost in self.costs} | ({"f": "f"} if "new_f" in self.rows else {})
         columns = [(side, quantity) for side in self.sides for quantity in quantities]
         names = {problem.key: problem.name for problem in self.results.spec.problems}
-        rows = [
-            [
-                words(
-                    row["function"]
-                    if row["function"].isalpha()
-                    else f"{row['function']}: {names[row['problem']]}"
-                ),
-                words(row["n"] if row["printed_n"] == str(row["n"]) else f"{row['printed_n']} ({row['n']})"),
-                *(cell for side, quantity in columns for cell in self._pair(row, side, quantity)),
-            ]
-            for row in self.rows.to_dict("records")
-        ]
+        lead = ["Function", "n", "Start"] if "printed_start" in self.rows else ["Function", "n"]
+        rows = []
+        for row in self.rows.to_dict("records"):
+            function = ": ".join(dict.fromkeys([row["function"], names[row["problem"]]]))
+            n = row["n"] if row["printed_n"] == str(row["n"]) else f"{row['printed_n']} ({row['n']})"
+            named = [words(function), words(n), words(row.get("printed_start", ""))][: len(lead)]
+            rows.append([*named, *(cell for column in columns for cell in self._pair(row, *column))])
+        groups = [f"{self.names[side]} {quantities[quantity]}" for side, quantity in columns for _ in "po"]
         return Table(
             "Row by row",
-            ["Function", "n", *["published", "ours"] * len(columns)],
+            [*lead, *["published", "ours"] * len(columns)],
             rows,
-            f"{GLOSS} FF, F or orange: failed. In brackets: the n that we used, the largest that fits the function.",
-            groups=[
-                "",
-                "",
-                *(f"{self.names[side]} {quantities[quantity]}" for side, quantity in columns for _ in "po"),
-            ],
+            f"{GLOSS} FF or F: failed. After a colon: our name for the function. In brackets: the n that we used, "
+            "the largest that fits the function.",
+            groups=[""] * len(lead) + groups,
         )
 
     def totals(self) -> Table | None:

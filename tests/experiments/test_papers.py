@@ -114,7 +114,7 @@ def test_a_switch_is_named_by_what_it_does(restart, named):
     before, after = (Job(study, None).run() for study in (spec, switched(paper, spec)[named]))
     share = after.table.query("method == 'sr1'").nit.sum() / before.table.query("method == 'sr1'").nit.sum()
     headline = Gain(paper, {AS_SET: before, named: after}).headline()
-    assert re.search(rf"SR1 {named} takes [\d.]+ \({share:.2f}\)", headline)
+    assert re.search(rf"SR1 {named} takes [\d.]+ times the iterations \({share:.2f} in total\)", headline)
 
 
 def test_values_are_chosen_on_a_worked_case():

@@ -28,7 +28,7 @@ def test_every_tab_draws(paper):
     assert "Not answered yet" not in text_of(app)
     tabs = {
         "Published and ours": "published",
-        GAIN_TAB: "As multiples of",
+        GAIN_TAB: "times the iterations",
         "Claim checker": "trials",
         "Assumptions": "Our assumption",
     }

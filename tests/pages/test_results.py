@@ -108,3 +108,24 @@ def test_a_verdict_is_verified_in_every_part():
         app.run()
         assert all(job.wait(120) for job in app.session_state["verifying-1"].jobs.values())
     assert text_of(app).count("shared runs agree") == len(verdict.parts) > 10
+
+
+def test_a_delete_is_void_if_someone_else_has_just_deleted_that_study():
+    library = Library(Store())
+    kept, doomed = library.save(saved_study(["sr1"])), library.save(saved_study())
+    app = open_page("Results")
+    library.delete(doomed)
+    widget(app, "button", "Yes, delete it").click().run()
+    assert [entry.id for entry in library.listed()] == [kept]
+
+
+def test_merged_studies_with_nothing_in_common_show_no_profile():
+    library = Library(Store())
+    library.save(saved_study(["sr1"], ["wood"]))
+    library.save(saved_study(["bfgs", "dfp"], ["beale"]))
+    app = open_results("Compare or merge")
+    widget(app, "button", "Merge").click().run()
+    text = text_of(widget(app, "button", "Open in Benchmark").click().run())
+    assert "run by BFGS too: SR1." in text
+    assert "there are no profiles" in text
+    assert "Performance profile" not in text

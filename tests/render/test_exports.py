@@ -91,6 +91,7 @@ def test_every_chart_draws_on_screen_on_paper_and_as_numbers():
                 line.get_ydata()[[0, -1]], np.asarray(mark.y, float)[[0, -1]], equal_nan=True
             )
         exported = sum(row[2] == "line" for row in rows_of(export(chart, "csv", "")))
+        lines = [mark for mark in lines if mark.name or mark.dash != "dot"]  # not the guides
         assert exported == sum(np.count_nonzero(~np.isnan(np.asarray(mark.x, float))) for mark in lines)
 
 

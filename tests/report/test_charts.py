@@ -11,6 +11,9 @@ from qndash.charts.sweeps import triangle
 from qndash.charts.traces import OUTLIER, _reach
 from qndash.render.chart import Cells
 from qndash.report.benchmark import Benchmark
+from qndash.report.reproduction import Reproduction
+from qndash.runner.job import Job
+from qndash.study.papers import papers
 from qndash.study.view import View
 from tests.builders import table_of
 
@@ -58,3 +61,17 @@ def test_a_table_without_f_does_not_claim_to_have_compared_minima():
     table = table_of(a=[10, 20], b=[12, 18])
     assert "gives no f" not in benchmark_of(table).scores().note
     assert "gives no f" in benchmark_of(table.assign(f=np.nan)).scores().note
+
+
+def test_a_result_that_keeps_its_sign_is_said_to_change_only_in_size():
+    for other, sized in ((2.5, True), (0.7, False)):
+        said = rounding_sentence("Equal", ["dense storage"], {"A": (1.4, {"dense storage": other})})
+        assert ("the size of the result" in said) == sized
+
+
+def test_a_failed_run_is_marked_in_the_text_of_a_papers_table():
+    paper = papers()["msr1"]
+    table = Reproduction(paper, Job(paper.protocol(), None).run()).row_by_row()
+    failed = [cell.text for row in table.rows for cell in row if cell.tone == "bad"]
+    assert failed
+    assert all(text.endswith("F") for text in failed)

@@ -100,3 +100,13 @@ def test_the_rounding_check_blames_rounding_only_where_it_matters():
 
     assert verdict("wood").startswith("Rounding decides the result of DFP")
     assert verdict("wolfe").startswith("Not rounding")
+
+
+def test_limited_memory_is_named_as_the_reason_for_one_storage():
+    compared = comparison(["bfgs"], ["wood"], dimensions=[8], settings={"memory": 3})
+    reruns = {name: Job(spec, None).run() for name, spec in compared.rounding_studies().items()}
+    assert compared.rounding(reruns)[0].startswith("Limited memory")
+
+
+def test_a_study_of_several_problems_is_not_titled_as_one():
+    assert comparison(["bfgs"], ["wood", "beale"]).whole_title() == "Wood, n = 4, and 1 other problem"

@@ -62,7 +62,10 @@ def inspect_iteration(form: Form, comparison: Comparison) -> None:
         name = form.select("Method", "inspected", list(runs), None)
         run = runs[name]
         last = len(run.trace) - 1
-        k = st.slider("Iteration k", 0, last, 1, key=form.key(f"k-{name}-{last}")) if last else 0
+        k = min(st.session_state.get(form.key("k"), 1), last)  # the same iterate, for another method
+        if last:
+            k = st.slider("Iteration k", 0, last, k, key=form.key(f"k-{name}-{last}"))
+            st.session_state[form.key("k")] = k
         if event := run.trace["event"][k]:
             st.info(show.plain(f"At this iterate: {event}."))
         if state := inspector.iterate_and_matrix(run, k):

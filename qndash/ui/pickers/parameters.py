@@ -65,7 +65,7 @@ def pick_parameter(form: Form, name: str, parameter: Parameter, initial: Any) ->
         if form.faults is None:
             raise
         form.faults.append(str(error))
-        st.badge(show.plain(f"It must be {parameter.allowed}"), color="red")
+        st.badge(f"It must be {parameter.allowed}", color="red")
         return initial
     if value >= parameter.paper_limit:
         st.badge(f"{label} ≥ {parameter.paper_limit:g} is outside the paper's range", color="orange")
