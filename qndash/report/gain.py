@@ -66,7 +66,9 @@ class Gain:
             return ""
         told = "; ".join(f"{row.Index.split(': ', 1)[1]} {_effect(row)}" for row in effects.itertuples())
         parameters = self.variants[AS_SET].spec.methods[1].parameters_in_words()
-        return f"Against {self.origin}, {told}." + (f" {self.new} has {parameters}." if parameters else "")
+        return f"Against {self.origin}, by geometric mean, {told}." + (
+            f" {self.new} has {parameters}." if parameters else ""
+        )
 
     def _named(self, condition: str) -> str:
         outside = outside_range(self.variants[condition].spec.methods[1])
