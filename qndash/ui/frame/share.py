@@ -28,7 +28,7 @@ from qndash.ui.frame.shell import explained, store
 
 def download_study(study: Study) -> None:
     stem = exports.file_stem(study.about.title)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, width="content"):
         download("Study file", partial(study_file.to_bytes, study), stem + study_file.SUFFIX)
         download("Report (HTML)", partial(report, study), f"{stem}.html")
         download("Runs (CSV)", partial(results_csv, study.all_runs), f"{stem}.csv")
