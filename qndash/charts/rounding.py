@@ -10,8 +10,8 @@ from qndash.charts.traces import Styles, convergence, name_of
 from qndash.experiments.paper_runs import AS_RUN
 from qndash.render.chart import Chart
 from qndash.render.table import Cell, Table, number, words
+from qndash.solver.settings import AUTO_DENSE
 from qndash.study.results import Results, Run
-from qndash.study.spec import StudySpec
 from qndash.study.view import View
 from qndash.wording import listed
 
@@ -74,18 +74,20 @@ def _cells(run: Run | None) -> list[Cell]:
     return [number(run and run.row[cost]) for cost in ("nit", "nfev")]
 
 
-def _why_one_storage(spec: StudySpec) -> str:
-    if spec.settings.memory:
-        return "Limited memory keeps no matrix"
-    if spec.settings.precision == "single":
-        return "Single precision needs dense storage"
-    return "At this n a dense run could take hours"
+def _why_one_storage(as_run: Results) -> str:
+    if as_run.spec.settings.memory:
+        return "Limited memory keeps no matrix, so only one storage is run."
+    if as_run.spec.settings.precision == "single":
+        return "Single precision needs dense storage, so only one storage is run."
+    if as_run.spec.storage() != "dense" and any(run.row["n"] > AUTO_DENSE for run in as_run.runs):
+        return "At this n a dense run could take hours, so only one storage is run."
+    return "The runs in the other storage are not finished."
 
 
 def rounding_check(variants: Mapping[str, Results], styles: Styles, view: View) -> tuple[str, Table, Chart]:
     """`variants` are the original, the other storage where n allows it, and the perturbed start."""
     runs = [{name_of(run): run for run in results.runs} for results in variants.values()]
-    verdict = f"{_why_one_storage(next(iter(variants.values())).spec)}, so only one storage is run."
+    verdict = _why_one_storage(next(iter(variants.values())))
     if len(runs) > 1 and list(variants)[1] != PERTURBED:
         original, other = runs[:2]
         moved = [name for name in other if name in original and _differ(original[name], other[name])]

@@ -243,7 +243,7 @@ class Benchmark:
         return self.view.accuracy if self.runs else None
 
     def solved_means(self) -> str:
-        if self.table["f"].isna().all():
+        if self.as_run["f"].isna().all():
             return "The table gives no f, so runs that did not fail count as solved, and at one minimum."
         if self.accuracy is None:
             return SOLVED_MEANS

@@ -15,7 +15,7 @@ from qndash.report.reproduction import Reproduction
 from qndash.runner.job import Job
 from qndash.study.papers import papers
 from qndash.study.view import View
-from tests.builders import table_of
+from tests.builders import results_of, table_of
 
 
 def benchmark_of(table):
@@ -75,3 +75,8 @@ def test_a_failed_run_is_marked_in_the_text_of_a_papers_table():
     failed = [cell.text for row in table.rows for cell in row if cell.tone == "bad"]
     assert failed
     assert all(text.endswith("F") for text in failed)
+
+
+def test_judging_at_an_accuracy_is_not_taken_for_a_table_without_f():
+    page = Benchmark.of(results_of(), View(page="Benchmark", accuracy=1e-3))
+    assert page.solved_means().startswith("Solved means f ≤ f_L + 0.001")

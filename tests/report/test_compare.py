@@ -110,3 +110,9 @@ def test_limited_memory_is_named_as_the_reason_for_one_storage():
 
 def test_a_study_of_several_problems_is_not_titled_as_one():
     assert comparison(["bfgs"], ["wood", "beale"]).whole_title() == "Wood, n = 4, and 1 other problem"
+
+
+def test_an_unfinished_rerun_is_not_blamed_on_the_size():
+    compared = comparison(["bfgs"], ["wood"], dimensions=[8])
+    perturbed = Job(compared.rounding_studies()["perturbed start"], None).run()
+    assert "not finished" in compared.rounding({"perturbed start": perturbed})[0]
