@@ -27,6 +27,6 @@ def told_apart(names: Iterable[str]) -> list[str]:
     return distinct
 
 
-def typed_name(name: str, built_in: Container[str]) -> str:
-    """The name of something that a user typed, which must not pass for a built-in one."""
-    return f"{name} (typed)" if name in built_in else name
+def with_origin(name: str, built_in: Container[str], origin: str = "typed") -> str:
+    """Only a built-in thing goes by its name: another that bears it says what it is."""
+    return f"{name} ({origin})" if name in built_in and name != origin else name

@@ -22,13 +22,15 @@ def _profile_panel(values: pd.DataFrame, styles: Styles, title: str, least: floa
     left = least or (finite.min() / 1.2 if finite.size else 1.0)
     # Past the largest value, so that a failure never shares the edge with a success.
     right = max(finite.max(initial=0) * 1.3, 2 * left)
-    marks = []
-    for method in values if len(values) else ():  # with no problem, a line at 0 would say that all failed
+    across, marks = Axis(title, log=True, range=(left, right)), []
+    if values.empty:  # with no problem, a line at 0 would say that all failed
+        return Panel(across, SHARE, [])
+    for method in values:
         x, share = profiles.profile(values[method])
         x, share = np.r_[left, x, right], np.r_[0, share, share[-1] if share.size else 0]
         first = int(x[1] == left)
         marks.append(Line(x[first:], share[first:], method, *styles[method], steps=True))
-    return Panel(Axis(title, log=True, range=(left, right)), SHARE, marks)
+    return Panel(across, SHARE, marks)
 
 
 def performance_profile(matrix: pd.DataFrame, styles: Styles, cost: str) -> Chart:

@@ -22,7 +22,7 @@ from qndash.render.chart import (
     log_extent,
     plain_log_ticks,
 )
-from qndash.render.palette import DASH_PATTERNS, GOOD, scale_stops, scale_ticks
+from qndash.render.palette import DASH_PATTERNS, GOOD, INK, scale_stops, scale_ticks
 from qndash.render.thinning import outline, thin
 
 CONFIG = {
@@ -32,7 +32,7 @@ CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "toImage"],
 }
 SYMBOLS = {"ring": "circle-open", "cross": "x-thin", "triangle": "triangle-down", "none": "square"}
-HALOED = {"color": "#1C2430", "shadow": ", ".join(["0 0 3px white"] * 4)}
+HALOED = {"color": INK, "shadow": ", ".join(["0 0 3px white"] * 4)}
 GRID = "rgba(138,143,152,0.18)"
 ROW_GAP = 74  # pixels, for an axis title and the next panel's title
 NAMES_GAP = 130  # for names written upright beneath a panel
@@ -75,7 +75,7 @@ def _trace(mark: Mark, scale: Scale | None) -> dict[str, Any]:
             "line": {"color": mark.colour, "width": 1.8 if mark.symbol in ("cross", "ring") else 0},
         }
         if mark.symbol == "star":  # it stands on a map, so it needs an edge that shows on any colour
-            marker["line"] = {"color": "#1C2430", "width": 1.2}
+            marker["line"] = {"color": INK, "width": 1.2}
         if mark.values is not None:
             marker |= {"color": _scaled(mark.values, scale), "coloraxis": "coloraxis"}
         return {

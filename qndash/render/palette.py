@@ -16,6 +16,7 @@ DASH_PATTERNS = {
     "longdashdot": (7, 1.5, 1, 1.5),
 }
 GOOD, BAD, WARNING = "#56B4E9", "#D55E00", "#E69F00"
+INK = "#1C2430"  # for what stands on a map
 
 
 class Style(NamedTuple):

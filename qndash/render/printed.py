@@ -27,7 +27,7 @@ from qndash.render.chart import (
     log_extent,
     plain_log_ticks,
 )
-from qndash.render.palette import DASH_PATTERNS, scale_stops, scale_ticks
+from qndash.render.palette import DASH_PATTERNS, INK, scale_stops, scale_ticks
 from qndash.render.thinning import thin
 
 MARKERS = {"circle": "o", "ring": "o", "cross": "x", "triangle": "v", "diamond": "D", "star": "*"}
@@ -69,7 +69,7 @@ def _draw(axes: Any, mark: Mark, colours: dict[str, Any]) -> Any:
         if mark.symbol == "ring":
             paint = {"facecolors": "none", "edgecolors": mark.colour}
         elif mark.symbol == "star":
-            paint |= {"edgecolors": "#1C2430", "linewidths": 0.5}
+            paint |= {"edgecolors": INK, "linewidths": 0.5}
         return axes.scatter(
             x, y, (POINTS_PER_PIXEL * mark.size) ** 2, marker=MARKERS[mark.symbol], zorder=3, **paint
         )
@@ -80,7 +80,7 @@ def _draw(axes: Any, mark: Mark, colours: dict[str, Any]) -> Any:
     elif isinstance(mark, Contours):
         axes.contour(x, y, mark.z, 22, colors=GREY, linewidths=0.4, linestyles="solid")
     else:
-        outline = {"color": "#1C2430", "path_effects": [withStroke(linewidth=2, foreground="white")]}
+        outline = {"color": INK, "path_effects": [withStroke(linewidth=2, foreground="white")]}
         paint = outline if mark.outlined else {}
         for at_x, at_y, text in zip(x, y, mark.text, strict=True):
             axes.text(at_x, at_y, _text(text), ha="center", va="center", fontsize=FONT_POINTS, **paint)

@@ -18,6 +18,7 @@ from qndash.render.palette import GOOD, WARNING
 from qndash.render.table import MISSING, Table, number, words
 from qndash.study.papers import Paper, outside_range
 from qndash.study.results import MAIN, Results
+from qndash.wording import sentences
 
 AS_SET = "as set"
 
@@ -66,9 +67,8 @@ class Gain:
             return ""
         told = "; ".join(f"{row.Index.split(': ', 1)[1]} {_effect(row)}" for row in effects.itertuples())
         parameters = self.variants[AS_SET].spec.methods[1].parameters_in_words()
-        return f"Against {self.origin}, by geometric mean, {told}." + (
-            f" {self.new} has {parameters}." if parameters else ""
-        )
+        stated = f"{self.new} has {parameters}." if parameters else ""
+        return sentences(f"Against {self.origin}, by geometric mean, {told}.", stated)
 
     def _named(self, condition: str) -> str:
         outside = outside_range(self.variants[condition].spec.methods[1])

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -24,11 +24,9 @@ Option = TypeVar("Option")
 PATIENCE = 0.7  # seconds for which a drawing waits, so that a quick study appears whole, with no progress bar
 
 
-def labelled(options: Iterable[Option], shown: Callable[[Option], str]) -> Callable[[Option], str]:
+def labelled(options: Collection[Option], shown: Callable[[Option], str]) -> Callable[[Option], str]:
     """Streamlit knows an option by its label, so of two with one label it would give back the wrong one."""
-    listed = list(options)
-    labels = told_apart(map(shown, listed))
-    return lambda option: labels[listed.index(option)]
+    return dict(zip(options, told_apart(map(shown, options)), strict=True)).__getitem__
 
 
 def select_lasting(label: str, key: str, labels: Mapping[Option, str], initial: Any, **more: Any) -> Option:

@@ -18,7 +18,7 @@ from qndash.ui.panels.verdict import open_verdict
 from qndash.ui.panels.workshop import DRAFTS_KEPT, open_preset, templates
 from qndash.ui.pickers.methods import built_in_names
 from qndash.ui.pickers.parameters import pick_parameters
-from qndash.wording import typed_name
+from qndash.wording import with_origin
 
 FAMILIES = {"sr1": "SR1", "dfp": "DFP", "bfgs": "BFGS", "direct": "τ and C directly"}
 ENTRIES = {"ss": "C, the ssᵀ entry", "su": "C, the suᵀ entry", "uu": "C, the uuᵀ entry", "tau": "τ"}
@@ -99,7 +99,7 @@ def _pick_rule(form: Form) -> RuleSpec:
         own = points[template].get("name")
         kept = form.kept(f"{own}-rule-name")  # Streamlit does not list a key that ends in "None"
         name = st.text_input("Name", own or "My rule", max_chars=60, **kept).strip() or "My rule"
-    name = typed_name(name, built_in_names())
+    name = with_origin(name, built_in_names())
     if own:
         forgotten = next(id for id, entry in own_rules().items() if entry.rule and entry.rule.name == own)
         st.button("Remove it from my rules", type="tertiary", on_click=forget, args=(own_rules(), forgotten))

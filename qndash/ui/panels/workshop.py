@@ -18,7 +18,7 @@ from qndash.ui.frame.form import Form, load
 from qndash.ui.frame.navigation import go_to
 from qndash.ui.frame.shelf import forget, keep_function, own_functions
 from qndash.ui.pickers.problems import built_in_names
-from qndash.wording import typed_name
+from qndash.wording import with_origin
 
 DRAFTS_KEPT = "Each keeps what you typed over it: choose it again to go back."
 
@@ -84,7 +84,7 @@ def your_function(form: Form) -> None:
         x0 = parse_numbers(start)
         if n % len(x0) and len(set(x0)) == 1:  # 1, 1 fits any n as well as 1 does
             x0 = x0[:1]
-        label = typed_name(name.strip(), built_in_names()) or None
+        label = with_origin(name.strip(), built_in_names()) or None
         entry = ProblemSpec.parse({"formula": text, "x0": x0, "label": label})
         problem = entry.build(entry.size(n))
         st.latex(f"f(x) = {problem.latex}")

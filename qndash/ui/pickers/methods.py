@@ -15,7 +15,7 @@ from qndash.ui.frame import show
 from qndash.ui.frame.form import Form, labelled
 from qndash.ui.frame.shelf import own_rules
 from qndash.ui.pickers.parameters import pick_parameters
-from qndash.wording import typed_name
+from qndash.wording import with_origin
 
 SEARCHING = "Type to search. Your own come first, then the built-in updates, the library's, and SciPy's."
 
@@ -42,12 +42,7 @@ def built_in_names() -> frozenset[str]:
 
 
 def menu_name(entry: MethodSpec) -> str:
-    """Only a built-in method goes by its name: another that bears it says what it is."""
-    if entry.rule:
-        return typed_name(entry.name(), built_in_names())
-    if entry.label in built_in_names() - {entry.definition.name}:
-        return f"{entry.label} ({entry.definition.name})"
-    return entry.name()
+    return with_origin(entry.name(), built_in_names(), "typed" if entry.rule else entry.definition.name)
 
 
 def offered_methods(form: Form) -> dict[str, MethodSpec]:

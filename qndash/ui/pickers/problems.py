@@ -15,7 +15,7 @@ from qndash.ui.frame import show
 from qndash.ui.frame.form import Form
 from qndash.ui.frame.shelf import own_functions
 from qndash.ui.pickers.parameters import pick_parameters
-from qndash.wording import typed_name
+from qndash.wording import with_origin
 
 DETAILED = 6  # up to this many functions, each gets its own start and parameters
 PERTURBING = "Each coordinate moves at random by up to this share of itself, which parts equal blocks."
@@ -43,12 +43,7 @@ def _suite_name(id: str) -> str:
 
 
 def _menu_name(entry: ProblemSpec) -> str:
-    """Only a built-in function goes by its name: another that bears it says what it is."""
-    if entry.formula:
-        return typed_name(entry.name, built_in_names())
-    if entry.label in built_in_names() - {entry.definition.name}:
-        return f"{entry.label} ({entry.definition.name})"
-    return entry.name
+    return with_origin(entry.name, built_in_names(), "typed" if entry.formula else entry.definition.name)
 
 
 def _offered(form: Form, many: bool) -> tuple[dict[str, ProblemSpec | str], list[str]]:
